@@ -1,4 +1,4 @@
-"""Write files whole or not at all."""
+"""Find the files that ship with the package, and write files whole or not at all."""
 
 import os
 import uuid
@@ -7,6 +7,16 @@ from contextlib import contextmanager
 from pathlib import Path
 
 _UNFINISHED = ".unfinished-"
+
+
+def replication_root() -> Path:
+    """Return the folder that holds ``Snakefile``, ``workflows`` and ``paper_replication``.
+
+    A wheel carries it inside the package; in a checkout it is the top folder.
+    """
+    package = Path(__file__).resolve().parent
+    installed = package / "replication"
+    return installed if (installed / "Snakefile").is_file() else package.parents[1]
 
 
 @contextmanager
