@@ -15,8 +15,8 @@ from benchmarks.peers import cobs, rqss
 from benchmarks.results import Result
 from shapesplines.files import write_text
 from shapesplines.plots.style import save_figure
-from shapesplines.studies.provenance import provenance
-from shapesplines.studies.tables import to_markdown
+from shapesplines.studies.reporting.tables import to_markdown
+from shapesplines.studies.running.provenance import provenance
 
 VERDICTS = ("met", "missed", "failed", "not judged")
 

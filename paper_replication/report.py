@@ -9,7 +9,7 @@ import pandas as pd
 from paper_replication.catalogue import Example, Paper
 from paper_replication.ledger import VERDICTS, Claim, judge, not_run
 from paper_replication.results import Results
-from shapesplines.studies.tables import to_markdown
+from shapesplines.studies.reporting.tables import to_markdown
 
 
 def example_claims(example: Example, results: Results | None) -> list[Claim]:

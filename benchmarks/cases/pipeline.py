@@ -7,7 +7,7 @@ from pathlib import Path
 
 from benchmarks.processes import ROOT, python
 from benchmarks.results import Result
-from shapesplines.studies.logs import read_usage
+from shapesplines.studies.running.logs import read_usage
 
 CORES = 2
 

@@ -11,7 +11,7 @@ from paper_replication.chan_2020.variants import UNCONSTRAINED, shifts
 from paper_replication.ledger import DIFFERS, REPLICATED, Claim
 from paper_replication.results import Results
 from shapesplines.baselines import RegressionSpline
-from shapesplines.studies.results import load_record
+from shapesplines.studies.reporting.results import load_record
 
 PUBLISHED = Path(__file__).with_name("table1_published.csv")
 AS_STATED, ON_GRID = "as in the study", "scored on a grid"

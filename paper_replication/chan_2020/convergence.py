@@ -10,7 +10,7 @@ from paper_replication.chan_2020.monte_carlo import CRITICAL_Z, Estimate
 from paper_replication.results import Results
 from shapesplines import SCSS
 from shapesplines.plots import style
-from shapesplines.studies.truths import TRUTHS
+from shapesplines.studies.data.truths import TRUTHS
 
 PUBLISHED = Path(__file__).with_name("table2_published.csv")
 SHAPES = {"Monotone": "increasing", "Convex": "convex", "Mixed": ["increasing", "convex"]}

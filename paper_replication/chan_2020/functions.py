@@ -5,8 +5,8 @@ import numpy as np
 from paper_replication.chan_2020.table1 import EXAMPLES
 from paper_replication.results import Results
 from shapesplines.plots import style
-from shapesplines.studies.scores import violation
-from shapesplines.studies.truths import TRUTHS
+from shapesplines.studies.data.truths import TRUTHS
+from shapesplines.studies.definition.scores import violation
 
 
 def replicate() -> Results:

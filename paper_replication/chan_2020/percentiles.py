@@ -9,7 +9,7 @@ from paper_replication.chan_2020.table1 import EXAMPLES
 from paper_replication.curves import panels
 from paper_replication.results import Results
 from shapesplines.plots import style
-from shapesplines.studies.results import load_all_curves, load_record
+from shapesplines.studies.reporting.results import load_all_curves, load_record
 
 SCENARIOS = tuple(product(("dip", "exponential"), ("normal", "t", "beta")))
 PANELS = {

@@ -5,7 +5,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from shapesplines.plots import style
-from shapesplines.studies.tables import to_markdown
+from shapesplines.studies.reporting.tables import to_markdown
 
 EXAMPLES = {"logistic": 1, "cubic": 2, "step": 3, "dip": 4, "exponential": 5}
 TITLE = "Chan et al. (2020), Table 1"

@@ -9,8 +9,8 @@ import pandas as pd
 
 from paper_replication.chan_2020.monte_carlo import Estimate
 from shapesplines.baselines import ConstrainedBSpline
-from shapesplines.studies.results import load_record
-from shapesplines.studies.study import build_study
+from shapesplines.studies.definition.study import build_study
+from shapesplines.studies.reporting.results import load_record
 
 LAM_FLOORS = (10, 100)
 KNOT_COUNTS = (3, 8)

@@ -12,7 +12,7 @@ from examples.huber_spline import HuberSpline
 from shapesplines import SCSS
 from shapesplines.extend import check_contract
 from shapesplines.studies import load_study
-from shapesplines.studies.fitting import evaluate
+from shapesplines.studies.running.fitting import evaluate
 
 
 @pytest.fixture

@@ -13,8 +13,8 @@ from paper_replication.chan_2020.monte_carlo import Estimate, scored_rows
 from paper_replication.report import example_claims
 from paper_replication.results import recompute
 from shapesplines.studies import load_study
-from shapesplines.studies.batches import run_batch
-from shapesplines.studies.collecting import collect
+from shapesplines.studies.reporting.collecting import collect
+from shapesplines.studies.running.batches import run_batch
 
 STUDY = Path(__file__).parents[2] / "workflows/studies/chan.yaml"
 PAPER = load_paper("chan_2020")

@@ -17,7 +17,7 @@ import yaml
 from scipy.optimize import isotonic_regression
 
 from shapesplines.studies import load_rows, load_study
-from shapesplines.studies.logs import read_usage
+from shapesplines.studies.running.logs import read_usage
 
 ROOT = Path(__file__).parents[2]
 CHAN = ROOT / "workflows/studies/chan.yaml"

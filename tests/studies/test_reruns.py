@@ -7,10 +7,11 @@ from pathlib import Path
 import pytest
 
 from shapesplines.files import atomic_path
-from shapesplines.studies import fingerprints, load_study
-from shapesplines.studies.batches import plan_batches
-from shapesplines.studies.planning import claim, plan_study
-from shapesplines.studies.sources import PACKAGE, imported_files, text_behind
+from shapesplines.studies import load_study
+from shapesplines.studies.running import fingerprints
+from shapesplines.studies.running.batches import plan_batches
+from shapesplines.studies.running.planning import claim, plan_study
+from shapesplines.studies.running.sources import PACKAGE, imported_files, text_behind
 
 METHODS = {
     "line": {"use": "mine.py:Polynomial"},
@@ -121,7 +122,7 @@ def test_a_failed_write_leaves_the_old_file(tmp_path):
 def test_a_killed_run_leaves_neither_a_lock_nor_a_partial_file(tmp_path):
     code = (
         "import sys; from shapesplines.files import atomic_path\n"
-        "from shapesplines.studies.planning import claim\n"
+        "from shapesplines.studies.running.planning import claim\n"
         "claim('.')\n"
         "with atomic_path('rows.csv') as file:\n"
         "    file.write_text('half'); print(flush=True); sys.stdin.read()"

@@ -10,10 +10,10 @@ from scipy import stats
 
 from shapesplines import Bounds, Concave, Convex, Decreasing, Increasing
 from shapesplines.studies import load_curves, load_rows, load_study
-from shapesplines.studies.batches import run_batch
-from shapesplines.studies.collecting import collect
-from shapesplines.studies.figures import draw_figures
-from shapesplines.studies.scores import violation
+from shapesplines.studies.definition.scores import violation
+from shapesplines.studies.reporting.collecting import collect
+from shapesplines.studies.reporting.figures import draw_figures
+from shapesplines.studies.running.batches import run_batch
 
 LINE = {"use": "mine.py:Polynomial"}
 

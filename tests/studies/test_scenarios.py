@@ -3,9 +3,9 @@ import pytest
 from scipy import stats
 
 from shapesplines.studies import load_study
-from shapesplines.studies.designs import DESIGNS
-from shapesplines.studies.laws import LAWS
-from shapesplines.studies.truths import TRUTHS
+from shapesplines.studies.data.designs import DESIGNS
+from shapesplines.studies.data.laws import LAWS
+from shapesplines.studies.data.truths import TRUTHS
 
 
 def residuals(scenario):

@@ -1,7 +1,7 @@
 import pandas as pd
 
-from shapesplines.studies.pages import page
-from shapesplines.studies.tables import to_latex, to_markdown
+from shapesplines.studies.reporting.pages import page
+from shapesplines.studies.reporting.tables import to_latex, to_markdown
 
 FRAME = pd.DataFrame({"n_ok": ["a|b <i>", r"5% of \x & $"], "mean": [0.123456, None]})
 

@@ -3,7 +3,7 @@
 import os
 from pathlib import Path
 
-from shapesplines.studies.sources import digest
+from shapesplines.studies.definition.digests import digest
 
 
 def figure_outputs(paper, examples):

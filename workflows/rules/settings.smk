@@ -4,8 +4,8 @@ import os
 import sys
 from pathlib import Path
 
-from shapesplines.studies.schemas import check
-from shapesplines.studies.study_file import read_yaml
+from shapesplines.studies.definition.schemas import check
+from shapesplines.studies.definition.study_file import read_yaml
 
 try:
     check(config, read_yaml(Path(workflow.basedir, "workflows/config.schema.yaml")))

@@ -1,7 +1,7 @@
 from pathlib import Path
 
 from paper_replication.ledger import read_claims, write_claims
-from shapesplines.studies.logs import logging_to
+from shapesplines.studies.running.logs import logging_to
 
 with logging_to(snakemake.log[0]):
     claims = [claim for file in snakemake.input.claims for claim in read_claims(Path(file))]

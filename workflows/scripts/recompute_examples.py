@@ -2,7 +2,7 @@ from pathlib import Path
 
 from paper_replication.catalogue import load_paper
 from paper_replication.results import recompute, write_figures, write_values
-from shapesplines.studies.logs import logging_to
+from shapesplines.studies.running.logs import logging_to
 
 with logging_to(snakemake.log[0]):
     params = snakemake.params

@@ -3,10 +3,10 @@ from pathlib import Path
 from paper_replication.chan_2020 import table1
 from shapesplines.files import write_text
 from shapesplines.plots.style import save_figure
-from shapesplines.studies.logs import logging_to
-from shapesplines.studies.pages import page
-from shapesplines.studies.results import read_table
-from shapesplines.studies.tables import write_tables
+from shapesplines.studies.reporting.pages import page
+from shapesplines.studies.reporting.results import read_table
+from shapesplines.studies.reporting.tables import write_tables
+from shapesplines.studies.running.logs import logging_to
 
 with logging_to(snakemake.log[0]):
     output = snakemake.output

@@ -5,7 +5,7 @@ from paper_replication.ledger import write_claims
 from paper_replication.report import paper_claims, render
 from paper_replication.results import read_values
 from shapesplines.files import write_text
-from shapesplines.studies.logs import logging_to
+from shapesplines.studies.running.logs import logging_to
 
 with logging_to(snakemake.log[0]):
     paper = load_paper(snakemake.params.paper)

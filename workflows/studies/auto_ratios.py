@@ -11,8 +11,8 @@ import numpy as np
 import pandas as pd
 
 from shapesplines.studies import load_rows
-from shapesplines.studies.tables import to_markdown
-from shapesplines.studies.truths import TRUTHS
+from shapesplines.studies.data.truths import TRUTHS
+from shapesplines.studies.reporting.tables import to_markdown
 
 PUBLISHED = Path(__file__).parents[2] / "paper_replication/chan_2020/table1_published.csv"
 SCENARIO = ["truth", "error", "n", "sigma"]

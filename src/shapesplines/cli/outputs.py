@@ -82,7 +82,7 @@ def _write_csv(columns: Columns, stream: TextIO) -> None:
 def _write_latex(columns: Columns, stream: TextIO) -> None:
     import pandas as pd
 
-    from shapesplines.studies.tables import to_latex
+    from shapesplines.studies.reporting.tables import to_latex
 
     frame = pd.DataFrame({j: list(cells) for j, (_, cells) in enumerate(columns)})
     for j in frame:

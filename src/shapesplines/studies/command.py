@@ -12,10 +12,10 @@ import traceback
 from pathlib import Path
 
 from shapesplines.files import write_text
-from shapesplines.studies.fitting import evaluate
-from shapesplines.studies.names import unknown
-from shapesplines.studies.results import load_rows, read_table
-from shapesplines.studies.study import Study, load_study
+from shapesplines.studies.definition.names import unknown
+from shapesplines.studies.definition.study import Study, load_study
+from shapesplines.studies.reporting.results import load_rows, read_table
+from shapesplines.studies.running.fitting import evaluate
 
 _SNAKEFILE = Path(__file__).with_name("workflow") / "Snakefile"
 
@@ -86,7 +86,7 @@ def _snakemake(study: Study, arguments: argparse.Namespace, *options: str) -> in
 
 
 def _show_results(folder: Path, file: Path) -> None:
-    from shapesplines.studies.summaries import failures, readable_summary
+    from shapesplines.studies.reporting.summaries import failures, readable_summary
 
     summary = read_table(folder / "summary.csv")
     omitted = ["mspe_grid", "worst_error", "violation", "curvature_violation"]

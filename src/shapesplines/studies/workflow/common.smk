@@ -3,9 +3,9 @@
 import os
 from pathlib import Path
 
-from shapesplines.studies.kernels import compile_kernels
-from shapesplines.studies.planning import claim, plan_study
-from shapesplines.studies.sources import PACKAGE, imported_files
+from shapesplines.studies.running.kernels import compile_kernels
+from shapesplines.studies.running.planning import claim, plan_study
+from shapesplines.studies.running.sources import PACKAGE, imported_files
 
 PLANS = {}
 

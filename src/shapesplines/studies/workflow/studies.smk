@@ -31,7 +31,7 @@ rule summarise_study:
     input:
         study=lambda wildcards: PLANS[wildcards.study].file,
         batches=lambda wildcards: sum(PLANS[wildcards.study].batches.values(), []),
-        code=sources(PACKAGE / "studies/collecting.py"),
+        code=sources(PACKAGE / "studies/reporting/collecting.py"),
     output:
         multiext(f"{RESULTS}/studies/{{study}}/summary", ".csv", ".md", ".tex"),
         multiext(f"{RESULTS}/studies/{{study}}/differences", ".csv", ".md", ".tex"),
@@ -54,7 +54,7 @@ rule draw_study:
     input:
         summary=f"{RESULTS}/studies/{{study}}/summary.csv",
         record=f"{RESULTS}/studies/{{study}}/study.json",
-        code=sources(PACKAGE / "studies/figures.py"),
+        code=sources(PACKAGE / "studies/reporting/figures.py"),
     output:
         in_report(f"{RESULTS}/studies/{{study}}/figures/error.png", "error", "Error by scenario"),
         in_report(f"{RESULTS}/studies/{{study}}/figures/time.png", "time", "Accuracy against time"),

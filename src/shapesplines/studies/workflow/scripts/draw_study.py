@@ -1,8 +1,8 @@
 from pathlib import Path
 from typing import Any
 
-from shapesplines.studies.figures import draw_figures
-from shapesplines.studies.logs import logging_to
+from shapesplines.studies.reporting.figures import draw_figures
+from shapesplines.studies.running.logs import logging_to
 
 snakemake: Any
 

@@ -1,9 +1,9 @@
 from pathlib import Path
 from typing import Any
 
-from shapesplines.studies.batches import run_batch
-from shapesplines.studies.logs import logging_to
-from shapesplines.studies.study import build_study
+from shapesplines.studies.definition.study import build_study
+from shapesplines.studies.running.batches import run_batch
+from shapesplines.studies.running.logs import logging_to
 
 snakemake: Any
 

@@ -9,8 +9,8 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from shapesplines.plots import style
-from shapesplines.studies.results import Curves, load_all_curves, read_table
-from shapesplines.studies.summaries import varying_factors
+from shapesplines.studies.reporting.results import Curves, load_all_curves, read_table
+from shapesplines.studies.reporting.summaries import varying_factors
 
 _MSPE = "MSPE at the data (units of y, squared)"
 

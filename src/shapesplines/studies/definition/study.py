@@ -7,14 +7,14 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from shapesplines.studies.factors import Choice, build_scenarios
-from shapesplines.studies.method import Method
-from shapesplines.studies.names import located
-from shapesplines.studies.scores import check_score_name
+from shapesplines.studies.definition.factors import Choice, build_scenarios
+from shapesplines.studies.definition.method import Method
+from shapesplines.studies.definition.names import located
+from shapesplines.studies.definition.scores import check_score_name
 
 if TYPE_CHECKING:
-    from shapesplines.studies.references import Reference
-    from shapesplines.studies.scenarios import Scenario
+    from shapesplines.studies.data.scenarios import Scenario
+    from shapesplines.studies.definition.references import Reference
 
 
 @dataclass(frozen=True)
@@ -55,7 +55,9 @@ def load_study(path: str | os.PathLike[str]) -> Study:
     ValueError
         With the place of the fault and, for a misspelt name, the nearest valid one.
     """
-    from shapesplines.studies.study_file import read_study_file  # needs the workflow extra
+    from shapesplines.studies.definition.study_file import (
+        read_study_file,  # needs the workflow extra
+    )
 
     file = Path(path).expanduser().resolve()
     with located(path):

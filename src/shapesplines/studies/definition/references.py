@@ -10,7 +10,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from shapesplines.studies.names import describe, unknown
+from shapesplines.studies.definition.names import describe, unknown
 
 
 @dataclass(frozen=True)

@@ -6,11 +6,12 @@ from functools import cache
 from importlib import metadata
 from pathlib import Path
 
-from shapesplines.studies.method import Method
-from shapesplines.studies.provenance import NUMERICAL_PACKAGES
-from shapesplines.studies.references import Reference
-from shapesplines.studies.sources import PACKAGE, digest, imported_files, text_behind
-from shapesplines.studies.study import Study
+from shapesplines.studies.definition.digests import digest
+from shapesplines.studies.definition.method import Method
+from shapesplines.studies.definition.references import Reference
+from shapesplines.studies.definition.study import Study
+from shapesplines.studies.running.provenance import NUMERICAL_PACKAGES
+from shapesplines.studies.running.sources import PACKAGE, imported_files, text_behind
 
 # Estimators import these to show or store a fit; they cannot change one.
 _PRESENTATION = [PACKAGE / name for name in ("plots", "summary.py", "saving.py")]

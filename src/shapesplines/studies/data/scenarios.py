@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 if TYPE_CHECKING:
-    from shapesplines.studies.laws import Law
-    from shapesplines.studies.truths import Truth
+    from shapesplines.studies.data.laws import Law
+    from shapesplines.studies.data.truths import Truth
 
 FACTORS = ("truth", "error", "design", "n", "sigma", "tau")
 

@@ -5,9 +5,9 @@ from pathlib import Path
 from typing import Any
 
 from shapesplines.shapes import Bounds, parse_shape
-from shapesplines.studies.names import describe, located, unknown
-from shapesplines.studies.recipes import SHAPE_PLACEHOLDERS, Recipe, built_in_classes
-from shapesplines.studies.scenarios import Scenario
+from shapesplines.studies.data.scenarios import Scenario
+from shapesplines.studies.definition.names import describe, located, unknown
+from shapesplines.studies.definition.recipes import SHAPE_PLACEHOLDERS, Recipe, built_in_classes
 
 
 class Method:

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.optimize import isotonic_regression
 
 from shapesplines.shapes import Bounds
-from shapesplines.studies.scenarios import FACTORS, Replicate
+from shapesplines.studies.data.scenarios import FACTORS, Replicate
 
 SCORES = ("mspe", "mspe_grid", "worst_error", "violation", "curvature_violation", "seconds")
 ROW_COLUMNS = ("scenario", *FACTORS, "method", "replicate", "status", "reason", "warning", "lam")

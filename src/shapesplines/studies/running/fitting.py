@@ -10,11 +10,11 @@ from typing import Any
 
 import numpy as np
 
-from shapesplines.studies.method import Method
-from shapesplines.studies.names import describe
-from shapesplines.studies.scenarios import Replicate, Scenario
-from shapesplines.studies.scores import check_score_name, score_curve
-from shapesplines.studies.study import Study
+from shapesplines.studies.data.scenarios import Replicate, Scenario
+from shapesplines.studies.definition.method import Method
+from shapesplines.studies.definition.names import describe
+from shapesplines.studies.definition.scores import check_score_name, score_curve
+from shapesplines.studies.definition.study import Study
 
 OK, FAILED, NOT_APPLICABLE = "ok", "failed", "not applicable"
 

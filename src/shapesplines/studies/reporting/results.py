@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from shapesplines.studies.batches import FORMAT, read_batch
-from shapesplines.studies.names import unknown
+from shapesplines.studies.definition.names import unknown
+from shapesplines.studies.running.batches import FORMAT, read_batch
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -13,8 +13,9 @@ from importlib import metadata
 from pathlib import Path
 
 from shapesplines.files import write_text
-from shapesplines.studies.logs import logging_to
-from shapesplines.studies.sources import PACKAGE, digest, imported_files
+from shapesplines.studies.definition.digests import digest
+from shapesplines.studies.running.logs import logging_to
+from shapesplines.studies.running.sources import PACKAGE, imported_files
 
 
 def compile_kernels(log: Path, stamp: Path) -> None:

@@ -6,7 +6,7 @@ from typing import Any
 
 import yaml
 
-from shapesplines.studies.schemas import check
+from shapesplines.studies.definition.schemas import check
 
 _TAG = "tag:yaml.org,2002:"
 
@@ -49,7 +49,7 @@ def read_study_file(path: Path) -> dict[str, Any]:
             factor: values if isinstance(values, list) else [values]
             for factor, values in factors.items()
         }
-    check(settings, read_yaml(Path(__file__).with_name("schema.yaml")))
+    check(settings, read_yaml(Path(__file__).parents[1] / "schema.yaml"))
     return {"format": 1, "description": "", "seed": 0, "grid": 101, "scores": {}, **settings}
 
 

@@ -8,13 +8,13 @@ import pandas as pd
 import yaml
 
 from shapesplines.files import write_text
-from shapesplines.studies import summaries, tables
-from shapesplines.studies.batches import FORMAT, read_batch
-from shapesplines.studies.fingerprints import library_versions
-from shapesplines.studies.pages import page
-from shapesplines.studies.provenance import commit_of, provenance
-from shapesplines.studies.scores import ROW_COLUMNS, SCORES
-from shapesplines.studies.study import Study
+from shapesplines.studies.definition.scores import ROW_COLUMNS, SCORES
+from shapesplines.studies.definition.study import Study
+from shapesplines.studies.reporting import summaries, tables
+from shapesplines.studies.reporting.pages import page
+from shapesplines.studies.running.batches import FORMAT, read_batch
+from shapesplines.studies.running.fingerprints import library_versions
+from shapesplines.studies.running.provenance import commit_of, provenance
 
 _PROVENANCE = ("format", "commit", "study_commit", "versions", "platform", "time")
 

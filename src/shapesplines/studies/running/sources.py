@@ -1,25 +1,17 @@
 """Which source code a result depends on, found by following import statements."""
 
 import ast
-import hashlib
-import json
 from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
 from pathlib import Path
-from typing import Any
 
-PACKAGE = Path(__file__).resolve().parents[1]
+PACKAGE = Path(__file__).resolve().parents[2]
 # Code that uses one of these can reach a definition without naming it.
 _REFLECTION = {"globals", "locals", "vars", "eval", "exec", "modules"} | {
     "__subclasses__",
     "__init_subclass__",
     "__globals__",
 }
-
-
-def digest(value: Any) -> str:
-    """Return a hexadecimal hash of a value made of lists, mappings, text and numbers."""
-    return hashlib.sha256(json.dumps(_ordered(value), default=repr).encode()).hexdigest()
 
 
 def imported_files(
@@ -76,14 +68,6 @@ def text_behind(file: Path, name: str) -> str:
 def _words(node: ast.AST) -> set[str]:
     names = {part.id for part in ast.walk(node) if isinstance(part, ast.Name)}
     return names | {part.attr for part in ast.walk(node) if isinstance(part, ast.Attribute)}
-
-
-def _ordered(value: Any) -> Any:
-    if isinstance(value, dict):
-        return {str(key): _ordered(value[key]) for key in sorted(value, key=str)}
-    if isinstance(value, list | tuple):
-        return [_ordered(item) for item in value]
-    return value
 
 
 @lru_cache(maxsize=1024)

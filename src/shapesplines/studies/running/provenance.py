@@ -8,7 +8,7 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-_PACKAGE = Path(__file__).resolve().parents[1]
+_PACKAGE = Path(__file__).resolve().parents[2]
 NUMERICAL_PACKAGES = ("numpy", "scipy", "scikit-learn", "numba", "cvxpy", "clarabel")
 
 

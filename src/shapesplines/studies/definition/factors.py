@@ -9,14 +9,14 @@ from pathlib import Path
 from typing import Any
 
 from shapesplines.shapes import parse_shape
-from shapesplines.studies.designs import DESIGNS
-from shapesplines.studies.laws import LAWS, Law
-from shapesplines.studies.names import describe, located, unknown
-from shapesplines.studies.recipes import Recipe
-from shapesplines.studies.references import Reference, check_arguments, resolve
-from shapesplines.studies.scenarios import FACTORS, Scenario
-from shapesplines.studies.sources import digest
-from shapesplines.studies.truths import TRUTHS, Truth
+from shapesplines.studies.data.designs import DESIGNS
+from shapesplines.studies.data.laws import LAWS, Law
+from shapesplines.studies.data.scenarios import FACTORS, Scenario
+from shapesplines.studies.data.truths import TRUTHS, Truth
+from shapesplines.studies.definition.digests import digest
+from shapesplines.studies.definition.names import describe, located, unknown
+from shapesplines.studies.definition.recipes import Recipe
+from shapesplines.studies.definition.references import Reference, check_arguments, resolve
 
 _BUILT_IN: dict[str, Any] = {
     "truth": {name: truth.function for name, truth in TRUTHS.items()},

@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 
 from shapesplines.files import atomic_path
-from shapesplines.studies.fitting import FAILED, run_replicate
-from shapesplines.studies.method import Method
-from shapesplines.studies.provenance import provenance
-from shapesplines.studies.study import Study
+from shapesplines.studies.definition.method import Method
+from shapesplines.studies.definition.study import Study
+from shapesplines.studies.running.fitting import FAILED, run_replicate
+from shapesplines.studies.running.provenance import provenance
 
 FORMAT = 1
 _SECONDS_BETWEEN_REPORTS = 20

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
-from shapesplines.studies.fitting import FAILED, OK
-from shapesplines.studies.scenarios import FACTORS
-from shapesplines.studies.scores import ROW_COLUMNS
+from shapesplines.studies.data.scenarios import FACTORS
+from shapesplines.studies.definition.scores import ROW_COLUMNS
+from shapesplines.studies.running.fitting import FAILED, OK
 
 _SCENARIO = ["scenario", *FACTORS]
 

@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from shapesplines.files import remove_unfinished
-from shapesplines.studies.batches import plan_batches
-from shapesplines.studies.fingerprints import Fingerprints
-from shapesplines.studies.study import load_study
+from shapesplines.studies.definition.study import load_study
+from shapesplines.studies.running.batches import plan_batches
+from shapesplines.studies.running.fingerprints import Fingerprints
 
 
 @dataclass(frozen=True)

@@ -7,8 +7,8 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from shapesplines.studies.names import located, unknown
-from shapesplines.studies.references import Reference, check_arguments, resolve
+from shapesplines.studies.definition.names import located, unknown
+from shapesplines.studies.definition.references import Reference, check_arguments, resolve
 
 SHAPE_PLACEHOLDERS = ("$shape", "$monotone", "$curvature")
 PLACEHOLDERS = (*SHAPE_PLACEHOLDERS, "$tau", "$sigma", "$n", "$seed")

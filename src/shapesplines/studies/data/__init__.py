@@ -1,0 +1,1 @@
+"""The data sets of a study: true functions, error laws and designs, combined in scenarios."""

@@ -1,0 +1,1 @@
+"""What a study file says, checked and turned into methods, scenarios and scores."""

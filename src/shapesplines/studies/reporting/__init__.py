@@ -1,0 +1,1 @@
+"""From stored fits to tables and figures. No fit depends on this package."""
