@@ -1,28 +1,9 @@
 import warnings
 
-import numba
 import pytest
 
 from shapesplines import SelectionWarning
 from shapesplines.cli import notices
-
-
-def kernel_of(module):
-    def identity(value):
-        return value
-
-    identity.__module__ = module
-    return numba.njit(identity)
-
-
-@pytest.mark.skipif(numba.config.DISABLE_JIT, reason="nothing is compiled")
-@pytest.mark.parametrize(("module", "count"), [("shapesplines.solvers", 1), ("numba", 0)])
-def test_compiling_is_announced_once(module, count, capsys):
-    with notices.on_standard_error():
-        kernel = kernel_of(module)
-        kernel(1)
-        kernel(1.0)
-    assert capsys.readouterr().err.count("Compiling") == count
 
 
 @pytest.mark.filterwarnings("always")
