@@ -31,18 +31,22 @@ __all__ = ["Brunk", "ConstrainedBSpline", "RegressionSpline"]
 class Brunk(Regressor):
     """Isotonic regression (Brunk 1955): minimise ``sum(w * (y - g(x))**2)`` over monotone g.
 
-    The curve is a step function that holds each fitted value up to the next x.
+    The curve is a step function through the fitted values, and constant beyond the data.
 
     Parameters
     ----------
     shape : {"increasing", "decreasing"}, default "increasing"
+    side : {"previous", "next"}, default "previous"
+        Between two observed x, take the fitted value of the smaller or of the larger.
     """
 
-    def __init__(self, shape: Shape = "increasing") -> None:
+    def __init__(self, shape: Shape = "increasing", side: str = "previous") -> None:
         self.shape = shape
+        self.side = side
 
     def fit(self, X: ArrayLike, y: ArrayLike, sample_weight: ArrayLike | None = None) -> Self:
         """Pool adjacent violators, after pooling tied x."""
+        settings.one_of(self.side, "side", ("previous", "next"))
         shapes = parse_shape(self.shape)
         if shapes not in ((Increasing(),), (Decreasing(),)):
             raise ValueError(f"Brunk is increasing or decreasing, and cannot express {shapes!r}")
@@ -58,7 +62,23 @@ class Brunk(Regressor):
     def predict(self, X: ArrayLike) -> np.ndarray:
         """Evaluate the step function."""
         require_fitted(self, "values_")
-        return self.values_[self.knots_[1:].searchsorted(as_vector(X, "x"), side="right")]
+        x = as_vector(X, "x")
+        if self.side == "next":
+            return self.values_[self.knots_[:-1].searchsorted(x, side="left")]
+        return self.values_[self.knots_[1:].searchsorted(x, side="right")]
+
+
+def uniform_knots(distinct: np.ndarray, count: int) -> np.ndarray:
+    """Space knots equally; without a penalty, nothing determines a piece that holds no data."""
+    knots = np.linspace(distinct[0], distinct[-1], count)
+    observations, _ = np.histogram(distinct, knots)
+    if not observations.all():
+        empty = observations.argmin()
+        raise ValueError(
+            f"no observation lies between the uniform knots {knots[empty]:g} and "
+            f"{knots[empty + 1]:g}; use fewer knots or knot_rule='quantile'"
+        )
+    return knots
 
 
 class RegressionSpline(SplineEstimator):
@@ -70,16 +90,23 @@ class RegressionSpline(SplineEstimator):
     ----------
     shape : str, constraint, or list of these, optional
     n_knots : int, optional
-        Knots at quantiles of the distinct x, ends included; by default ``floor(n**0.2) + 3``.
+        The number of knots, ends included; by default ``floor(n**0.2) + 3``.
     solver : {"auto", "clarabel"}, default "auto"
+    knot_rule : {"quantile", "uniform"}, default "quantile"
+        Knots at quantiles of the distinct x, or equally spaced from the least x to the greatest.
     """
 
     def __init__(
-        self, shape: Shape = None, n_knots: int | None = None, solver: str = "auto"
+        self,
+        shape: Shape = None,
+        n_knots: int | None = None,
+        solver: str = "auto",
+        knot_rule: str = "quantile",
     ) -> None:
         self.shape = shape
         self.n_knots = n_knots
         self.solver = solver
+        self.knot_rule = knot_rule
 
     def _degree(self, shapes: tuple[Constraint, ...]) -> int:
         return 2 if {getattr(shape, "nu", 0) for shape in shapes} == {1} else 3
@@ -87,9 +114,15 @@ class RegressionSpline(SplineEstimator):
     def _conditions(self, space: Space) -> Conditions:
         return space.conditions
 
-    def _fit(self, sample: Sample, shapes: tuple[Constraint, ...]) -> Fit:
+    def _knots(self, sample: Sample) -> np.ndarray:
         count = int(len(sample) ** 0.2) + 3 if self.n_knots is None else self.n_knots
-        knots = quantile_knots(sample.distinct, settings.whole_number(count, "n_knots", 2))
+        count = settings.whole_number(count, "n_knots", 2)
+        if settings.one_of(self.knot_rule, "knot_rule", ("quantile", "uniform")) == "uniform":
+            return uniform_knots(sample.distinct, count)
+        return quantile_knots(sample.distinct, count)
+
+    def _fit(self, sample: Sample, shapes: tuple[Constraint, ...]) -> Fit:
+        knots = self._knots(sample)
         space = Space(stretched_mesh(knots, self._degree(shapes), sample.units, shapes), shapes)
         chain, data, conditions = (
             space.mesh.chain,

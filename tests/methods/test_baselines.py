@@ -29,6 +29,37 @@ def test_brunk_is_the_max_min_of_weighted_means(shape, sign):
     assert sign * model.predict(levels + 0.99) == pytest.approx(expected)
     assert sign * model.predict([-9]) == pytest.approx(expected[:1])
 
+    model = Brunk(shape, side="next").fit(x, sign * y, w)
+    assert sign * model.predict(levels) == pytest.approx(expected)
+    assert sign * model.predict(levels - 0.99) == pytest.approx(expected)
+    assert sign * model.predict([99]) == pytest.approx(expected[-1:])
+
+
+@pytest.mark.parametrize("name", ["free", "increasing", "convex"])
+def test_uniform_knots_are_equally_spaced_over_the_data(name):
+    x, y, w = noisy(50)
+    model = RegressionSpline(SHAPES[name], 5, knot_rule="uniform").fit(x, y, w)
+    knots = np.linspace(x.min(), x.max(), 5)
+    assert model.knots_ == pytest.approx(knots)
+    curve = oracles.between(model.spline_, knots)
+    optimum, _ = oracles.least_squares(x, y, w, 0, knots, model.shape, curve)
+    assert w @ (y - curve(x)) ** 2 == pytest.approx(optimum, rel=2e-7)
+
+
+def test_uniform_knots_with_no_data_between_them_are_refused():
+    doses = np.repeat([0, 0.1, 1, 10, 100, 1000], 3)
+    with pytest.raises(ValueError, match="between the uniform knots 250 and 500"):
+        RegressionSpline(n_knots=5, knot_rule="uniform").fit(doses, np.log1p(doses))
+
+
+@pytest.mark.parametrize(
+    ("model", "argument"),
+    [(Brunk(side="up"), "side"), (RegressionSpline(knot_rule="even"), "knot_rule")],
+)
+def test_an_unknown_rule_is_refused(model, argument):
+    with pytest.raises(ValueError, match=argument):
+        model.fit(*noisy(20))
+
 
 @pytest.mark.parametrize("solver", ["auto", "clarabel"])
 @pytest.mark.parametrize(
