@@ -1,18 +1,21 @@
 """What every estimator does alike: check the data, keep the result, predict and report."""
 
 import os
+import warnings
 from numbers import Real
 from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from shapesplines.errors import SelectionWarning
 from shapesplines.estimator import Regressor, require_fitted
 from shapesplines.inference import bands
 from shapesplines.inference.posterior import Draws, draw_curves
 from shapesplines.methods.settings import levels, one_of, whole_number
 from shapesplines.sample import Sample, as_vector, column_name
 from shapesplines.selection import Selection
+from shapesplines.selection.diagnosis import diagnose
 from shapesplines.shapes import Constraint, Shape, parse_shape
 from shapesplines.solvers.dispatch import SOLVERS
 from shapesplines.solvers.problem import Solution
@@ -90,6 +93,12 @@ class SplineEstimator(Regressor):
             For bad data or parameters, and for constraints that contradict one another.
         ConvergenceError
             If no solver reaches the optimum.
+
+        Warns
+        -----
+        SelectionWarning
+            If the smoothing was automatic, and the curve misses a long run of the data or swings
+            far outside them.
         """
         sample, shapes = self._checked(X, y, sample_weight)
         fit = self._fit(sample, shapes)
@@ -106,7 +115,25 @@ class SplineEstimator(Regressor):
         self.n_rows_, self.x_name_, self.y_name_ = len(sample), column_name(X), column_name(y)
         self.n_features_in_ = 1
         vars(self).update(fit.extras)
+        fault = self._fault(sample)
+        if fault is not None:
+            warnings.warn(fault, SelectionWarning, stacklevel=2)
         return self
+
+    def _fault(self, sample: Sample) -> str | None:
+        """Say what is wrong with an automatically smoothed curve, if anything is."""
+        # A loss of the user's own has no known df, and nothing is known of its residuals either.
+        if self.selection_ is None or np.isnan(self.df_).all():
+            return None
+        parameters = self.get_params()
+        taus = levels(parameters["tau"]) if "tau" in parameters else None
+        remedies = []
+        if "n_knots" in parameters and len(self.knots_) < sample.distinct.size:
+            remedies.append(f"more knots than these {len(self.knots_)} (n_knots)")
+        if self.selection_.parameter == "lam":
+            remedies.append(f"a lam below {self.selection_.chosen:.3g}")
+        more_detail = "try " + (" or ".join(remedies) or "another method")
+        return diagnose(sample, self.spline_, taus, self.active_constraints_, more_detail)
 
     def predict(self, X: ArrayLike, nu: int = 0) -> np.ndarray:
         """Evaluate the curve, or its derivative of order `nu`; a column for each of many taus."""

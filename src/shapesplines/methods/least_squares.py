@@ -8,6 +8,7 @@ from shapesplines.programs.least_squares import LeastSquares
 from shapesplines.selection import Selection
 from shapesplines.selection.automatic import nearest_lam
 from shapesplines.selection.cross_validation import cross_validate, generalised
+from shapesplines.selection.knot_growth import search_program
 
 
 class LeastSquaresSpline(SplineEstimator):
@@ -25,7 +26,7 @@ class LeastSquaresSpline(SplineEstimator):
             return lam, None
         grid = settings.falling_grid(self.lam_grid)
         lams = None if grid is None else grid / program.lam_unit
-        program = program.thinned()
+        program = search_program(program)
         if lam == "cv":
             folds = settings.whole_number(self.folds, "folds", 2)
             seed = settings.whole_number(self.seed, "seed", 0)

@@ -12,12 +12,17 @@ from shapesplines.programs.refinement import refine
 from shapesplines.sample import Sample
 from shapesplines.selection import Selection
 from shapesplines.selection.automatic import averaged
+from shapesplines.selection.knot_growth import with_enough_knots
 from shapesplines.shapes import Constraint, Shape
 from shapesplines.solvers.conflicts import conflicts_named
 from shapesplines.splines.knots import natural_mesh, quantile_knots
 from shapesplines.splines.space import Space
 
+# Up to here a knot at every x takes milliseconds. Beyond, the number of knots starts at
+# `_FIRST_KNOTS` and grows with this power of the number of x values, as a smooth curve's df does.
 _ALL_KNOTS_UP_TO = 200
+_FIRST_KNOTS = 40
+_KNOT_POWER = 0.15
 
 
 class SCSS(LeastSquaresSpline):
@@ -38,7 +43,8 @@ class SCSS(LeastSquaresSpline):
         which it is. ``docs/methods.md`` describes all three rules.
     n_knots : int or "all", optional
         A number gives the low-rank form of section 4.1, on quantiles of the distinct x. The
-        default is "all" up to 200 distinct x, and about ``40 (n / 200)**0.15`` beyond.
+        default is "all" up to 200 distinct x, and about ``40 (n / 200)**0.15`` beyond. When
+        lam is chosen by a rule, the default adds knots wherever the residuals show a lack of them.
     solver : {"auto", "clarabel"}, default "auto"
         For the final fit. The search for lam always starts on the compiled path.
     refine : bool, default False
@@ -82,6 +88,10 @@ class SCSS(LeastSquaresSpline):
     def _fit(self, sample: Sample, shapes: tuple[Constraint, ...]) -> Fit:
         knots = self._knots(sample.distinct)
         program = LeastSquares(sample, Space(natural_mesh(knots, 2, sample.units, shapes), shapes))
+        if self.n_knots is None and isinstance(self.lam, str) and knots.size < sample.distinct.size:
+            program = with_enough_knots(program, sample.distinct)
+            knots = program.space.mesh.knots
+            knots = knots[(knots >= sample.x[0]) & (knots <= sample.x[-1])]
         with conflicts_named(program.space):
             selection: Selection | None
             if self._averages():
@@ -109,5 +119,5 @@ class SCSS(LeastSquaresSpline):
             return quantile_knots(distinct, settings.whole_number(self.n_knots, "n_knots", 2))
         if self.refine or distinct.size <= _ALL_KNOTS_UP_TO:
             return distinct
-        growth = (distinct.size / _ALL_KNOTS_UP_TO) ** 0.15
-        return quantile_knots(distinct, min(_ALL_KNOTS_UP_TO, round(40 * growth)))
+        growth = (distinct.size / _ALL_KNOTS_UP_TO) ** _KNOT_POWER
+        return quantile_knots(distinct, min(_ALL_KNOTS_UP_TO, round(_FIRST_KNOTS * growth)))

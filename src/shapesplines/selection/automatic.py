@@ -9,6 +9,7 @@ import numpy as np
 from shapesplines.programs.least_squares import LeastSquares
 from shapesplines.selection import AVERAGED, Selection, first_best
 from shapesplines.selection.averaging import Average, posterior_mean
+from shapesplines.selection.knot_growth import search_program
 from shapesplines.selection.likelihood import lam_range
 from shapesplines.selection.sharp import sharper_fit
 from shapesplines.solvers.problem import Solution
@@ -26,7 +27,7 @@ def averaged(program: LeastSquares, solver: str) -> tuple[Solution, Selection, f
     The lam recorded is the one whose fit without shapes is nearest to that mean, at the data.
     Where `sharper_fit` finds a clearly better curve, that is given instead.
     """
-    thinned = program.thinned()
+    thinned = search_program(program)
     average = posterior_mean(thinned)
     lams, mean = lam_range(average.form), average.form.spline(average.fitted)
     scores = _free_distances(thinned, average, lams)
