@@ -8,23 +8,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from shapesplines.reading import observations
-from shapesplines.reading.observations import FileFormat, read_observations
+from shapesplines.reading.observations import read_observations
 
 X, Y = [0.5, 2.0, 1250.75], [-1.5, 3.0, 4.25]
 CLEAN = "Größe,cost\n0.5,-1.5\n2,3\n1250.75,4.25\n"
 EUROPEAN = CLEAN.replace(",", ";").replace(".", ",")
-
-
-@pytest.fixture
-def read(tmp_path):
-    def read(content, *columns, **form):
-        path = tmp_path / "data.csv"
-        path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        notes = []
-        found = read_observations(path, *columns, file_format=FileFormat(**form), notes=notes)
-        return found, " ".join(notes)
-
-    return read
 
 
 SAME_AS_CLEAN = {

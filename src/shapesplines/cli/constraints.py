@@ -22,6 +22,9 @@ _SHAPES: dict[str, Callable[..., Any]] = {
 }
 _POINT = re.compile(r"([^<>=]+)(<=|>=|==?)([^<>=]+)")
 
+# Ends the name of an x that holds times, in plots and in a saved fit.
+IN_HOURS = " (hours)"
+
 ReadX = Callable[[str], float]
 
 
@@ -65,6 +68,20 @@ def as_typed(text: str, typed: dict[Any, str]) -> str:
     for constraint, words in typed.items():
         text = text.replace(repr(constraint), words)
     return text
+
+
+def x_reader(x_is_date: bool, x_is_time: bool) -> ReadX:
+    """Return the function that reads a value of x as the user types it."""
+    from shapesplines.reading.dates import parse_iso_date
+    from shapesplines.reading.times import read_time
+
+    def read_hours(text: str) -> float:
+        hours = read_time(text)
+        return read_number(text) if math.isnan(hours) else hours
+
+    if x_is_date:
+        return parse_iso_date
+    return read_hours if x_is_time else read_number
 
 
 def read_number(text: str) -> float:
@@ -113,4 +130,6 @@ def _range(text: str, read: ReadX) -> tuple[float | None, float | None]:
     low, dots, high = text.partition("..")
     if not dots or high.startswith("."):  # 0...5 could end in 5 or in 0.5
         raise ValueError("write a range with two dots, like 0..1, 0.. or ..0.5.")
-    return read(low) if low else None, read(high) if high else None
+    lower = read(low) if low else None
+    upper = read(high) if high else None
+    return lower, upper

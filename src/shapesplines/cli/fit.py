@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import shapesplines
-from shapesplines.cli import constraints, outputs
+from shapesplines.cli import constraints, file_options, outputs
 
 if TYPE_CHECKING:
     from shapesplines.reading.observations import Observations
@@ -24,8 +24,7 @@ _METHODS = {
 }
 # The options that set the estimator's parameter of the same name.
 _PARAMETERS = ("lam", "tau", "n_knots", "degree", "penalty", "refine", "solver")
-_DELIMITERS = {"comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "space": " "}
-_DECIMAL_MARKS = {"point": ".", "comma": ","}
+_DEFAULT_LEVEL = 0.95
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -54,26 +53,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--plot-selection", metavar="FILE", help="draw the criterion that chose lam or the knots")
     add("--save", metavar="FILE", help="save the fit as JSON, for `shapesplines predict`")
     add("--band", choices=["pointwise", "simultaneous"], help="add a confidence band")
-    add("--level", type=float, help="of the band (default 0.95)")
+    add("--level", type=float, help=f"of the band (default {_DEFAULT_LEVEL})")
     add("--seed", type=int, default=0, help="of the band and the folds of cv (default 0)")
 
-    add = parser.add_argument_group("file format", "Needed only if a message asks.").add_argument
-    add("--decimal", choices=_DECIMAL_MARKS, help="the decimal mark")
-    add("--date-format", metavar="FORMAT", help="of x, like %%d/%%m/%%Y; none if x is a number")
-    add("--delimiter", help="comma, semicolon, tab, space, or any one character")
-    add("--encoding", help="like cp1251 or shift_jis")
-    add("--sheet", metavar="NAME", help="of a workbook")
-    add("--missing", action="append", default=[], metavar="CODE", help="a code for no value")
+    file_options.add_arguments(parser)
 
 
 def run(arguments: argparse.Namespace) -> None:
-    from shapesplines.reading.dates import parse_iso_date
-
     _find_file(arguments)
     model = _estimator(arguments)
     _check_results(arguments)
-    data = _read(arguments)
-    read_x = parse_iso_date if data.x_is_date else constraints.read_number
+    data = file_options.read(arguments)
+    read_x = constraints.x_reader(data.x_is_date, data.x_is_time)
     typed = constraints.from_arguments(arguments, read_x)
     # The estimator knows a date as a count of days, which its user would not recognise.
     respell = partial(constraints.as_typed, typed=typed if data.x_is_date else {})
@@ -81,7 +72,8 @@ def run(arguments: argparse.Namespace) -> None:
         model.set_params(shape=list(typed) or None).fit(data.x, data.y, data.weights)
     except ValueError as error:
         raise ValueError(respell(str(error))) from None
-    model.x_name_, model.y_name_ = data.names["x"], data.names["y"]
+    model.x_name_ = data.names["x"] + (constraints.IN_HOURS if data.x_is_time else "")
+    model.y_name_ = data.names["y"]
     model.x_is_date_ = data.x_is_date
 
     files: dict[str, outputs.Writer] = {}
@@ -161,35 +153,9 @@ def _check_results(arguments: argparse.Namespace) -> None:
         style.figure_format(name)
 
 
-def _read(arguments: argparse.Namespace) -> Observations:
-    from shapesplines.reading.observations import FileFormat, read_observations
-
-    delimiter = _DELIMITERS.get(arguments.delimiter, arguments.delimiter)
-    if delimiter is not None and (len(delimiter) != 1 or delimiter in '"\r\n'):
-        raise ValueError("--delimiter is comma, semicolon, tab, space, or one character.")
-    file_format = FileFormat(
-        encoding=arguments.encoding,
-        delimiter=delimiter,
-        decimal=_DECIMAL_MARKS.get(arguments.decimal),
-        date_format=arguments.date_format,
-        sheet=arguments.sheet,
-        missing=arguments.missing,
-    )
-    notes: list[str] = []
-    try:
-        return read_observations(
-            arguments.file, arguments.x, arguments.y, arguments.weights, file_format, notes
-        )
-    except ValueError as error:
-        source = "standard input" if arguments.file == "-" else arguments.file
-        raise ValueError(f"{source}: {error}") from None
-    finally:
-        for note in notes:
-            print(note, file=sys.stderr)
-
-
 def _band_options(arguments: argparse.Namespace) -> dict[str, Any]:
-    return {"level": 0.95 if arguments.level is None else arguments.level, "seed": arguments.seed}
+    level = _DEFAULT_LEVEL if arguments.level is None else arguments.level
+    return {"level": level, "seed": arguments.seed}
 
 
 def _columns(model: Any, data: Observations, arguments: argparse.Namespace) -> outputs.Columns:
@@ -201,7 +167,7 @@ def _columns(model: Any, data: Observations, arguments: argparse.Namespace) -> o
     results += outputs.curve_columns("fit", model.predict(data.x), model)
 
     inputs = [
-        (data.names["x"], outputs.x_column(data.x, data.x_is_date)),
+        (data.names["x"], outputs.x_column(data.x, data.x_is_date, data.x_is_time)),
         (data.names["y"], outputs.number_column(data.y)),
     ]
     if data.weights is not None:

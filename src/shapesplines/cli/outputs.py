@@ -96,10 +96,13 @@ def _as_spreadsheet_text(name: str) -> str:
     return f"'{name}" if name.lstrip().startswith(("=", "+", "-", "@")) else name
 
 
-def x_column(x: np.ndarray, as_dates: bool) -> Iterable[Any]:
+def x_column(x: np.ndarray, as_dates: bool, as_times: bool = False) -> Iterable[Any]:
     from shapesplines.reading.dates import format_dates
+    from shapesplines.reading.times import format_times
 
-    return format_dates(x) if as_dates else number_column(x)
+    if as_dates:
+        return format_dates(x)
+    return format_times(x) if as_times else number_column(x)
 
 
 def number_column(values: np.ndarray) -> Iterable[str]:

@@ -21,7 +21,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="extend",
         required=True,
         metavar="X",
-        help="values of x; ISO dates if the fit was to dates",
+        help="values of x; ISO dates or times like 08:30 if the fit was to such",
     )
     parser.add_argument(
         "--derivative", type=int, choices=[0, 1, 2], default=0, help="1: slope, 2: curvature"
@@ -30,11 +30,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    from shapesplines.reading.dates import parse_iso_date
-
     outputs.check_targets(arguments.file, {"--out": arguments.out})
     model = saving.load(arguments.file)
-    read_x = parse_iso_date if model.x_is_date_ else constraints.read_number
+    x_is_time = (model.x_name_ or "").endswith(constraints.IN_HOURS)
+    read_x = constraints.x_reader(model.x_is_date_, x_is_time)
     x = np.array([read_x(text) for text in arguments.at])
     name = ("fit", "slope", "curvature")[arguments.derivative]
     columns = [

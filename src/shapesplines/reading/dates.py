@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import datetime
 import re
+from contextlib import suppress
 
 import numpy as np
 import pandas as pd
 
-from shapesplines.reading.cells import Column, is_missing, looks_like_date
+from shapesplines.reading.cells import PERIODS, Column, as_heading, is_missing, looks_like_date
+from shapesplines.reading.lines import advise_skipping
 
 _ISO = "ISO8601"
 _DAY_FORMATS = (
@@ -27,26 +30,49 @@ _DAY_FORMATS = (
     *(
         form.replace("MONTH", month)
         for month in ("%b", "%B")
-        for form in ("%d MONTH %Y", "%d-MONTH-%Y", "%d-MONTH-%y", "MONTH %d, %Y", "MONTH %Y")
+        for form in (
+            *("%d MONTH %Y", "%d-MONTH-%Y", "%d-MONTH-%y", "%d/MONTH/%Y", "%dMONTH%Y"),
+            *("MONTH %d, %Y", "MONTH %d %Y", "%Y-MONTH-%d"),
+            *("MONTH %Y", "MONTH. %Y", "MONTH-%Y", "MONTH/%Y", "MONTH-%y", "%Y MONTH", "%Y-MONTH"),
+        )
     ),
 )
 _TIME_FORMATS = ("", " %H:%M", " %H:%M:%S", " %H:%M:%S.%f", " %I:%M %p", " %I:%M:%S %p")
 _ZONE = re.compile(r":\d\d(\.\d+)? ?(Z|[-+]\d\d(:?\d\d)?)$")
 _PACKED_DATE = re.compile(r"(19|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])(\.0)?")
+# Months that are also numbers, by their format: 202003 and 03.2020.
+_NUMERIC_MONTHS = {
+    "%Y%m": re.compile(r"(19|20)\d\d(0[1-9]|1[0-2])"),
+    "%m.%Y": re.compile(r"(0?[1-9]|1[0-2])\.(19|20)\d\d"),
+}
+_MONTHS_IN_PERIOD = {"": 1, "M": 1, "Q": 3, "H": 6}
 _MICROSECONDS_PER_DAY = 86_400e6
+# Years of two digits that seem to span more than this have probably crossed the century's pivot.
+_LONGEST_SPAN_OF_SHORT_YEARS = 50 * 365
+_EARLIEST_YEAR = 1000  # pandas would take the 20 of 31/03/20 for a year of four digits
+_PROBES = 3  # dates on which every format is tried; those that fit one are tried on all
 
 
-def holds_dates(column: Column, date_format: str | None) -> bool:
+def holds_dates(column: Column, date_format: str | None, notes: list[str]) -> bool:
     """Tell whether a column is to be read as dates."""
     if date_format is not None:
         return date_format != "none"
-    filled = [i for i, cell in enumerate(column.cells[:1000]) if not is_missing(cell)]
-    if filled and all(_PACKED_DATE.fullmatch(str(column.cells[i])) for i in filled):
+    filled = column.first_filled()
+    if not filled:
+        return False
+    texts = [as_heading(column.cells[i]) for i in filled]
+    if all(map(_PACKED_DATE.fullmatch, texts)):
         raise ValueError(
             f"{column.quote(filled[0])} may be a date or a number. Give --date-format %Y%m%d "
             "or --date-format none."
         )
-    return sum(looks_like_date(column.cells[i]) for i in filled) > len(filled) / 2
+    for form, pattern in _NUMERIC_MONTHS.items():
+        if all(map(pattern.fullmatch, texts)):
+            notes.append(
+                f"{column.quote(filled[0])} was read as a number. If the column holds months, "
+                f"give --date-format {form}."
+            )
+    return column.mostly(looks_like_date)
 
 
 def parse_dates(column: Column, date_format: str | None) -> np.ndarray:
@@ -62,20 +88,24 @@ def parse_dates(column: Column, date_format: str | None) -> np.ndarray:
     days = np.full(len(column.cells), np.nan)
     if texts.empty:
         return days
+    if date_format is None and _first_day(texts.iloc[0]) != texts.iloc[0]:
+        texts = texts.map(_first_day)
     zoned = texts.map(lambda text: _ZONE.search(text) is not None)
     if zoned.any() and not zoned.all():
         raise ValueError(f"{column.quote(zoned.idxmin())} has no time zone, but other dates do.")
 
-    probe = texts.iloc[:: max(1, len(texts) // 3)]
+    probe = texts.iloc[:: max(1, len(texts) // _PROBES)]
     formats = [date_format] if date_format else _formats_matching(probe)
     readings = {form: _read(texts, form) for form in formats or [_ISO]}
     complete = {form: reading for form, reading in readings.items() if reading.notna().all()}
     if not complete:
         best = max(readings.values(), key=lambda reading: reading.count())
+        misfit = best.isna().idxmax()
         raise ValueError(
-            f"{column.quote(best.isna().idxmax())} is not a date in "
+            f"{column.quote(misfit)} is not a date in "
             + (f"the format {date_format}." if date_format else "the form of the others.")
-            + " Correct it, or give the right --date-format, such as %d/%m/%Y."
+            + " Correct it, or give the right --date-format, such as %d/%m/%Y. "
+            + advise_skipping([column.lines[misfit]])
         )
     (form, reading), *others = complete.items()
     for other_form, other in others:
@@ -86,13 +116,28 @@ def parse_dates(column: Column, date_format: str | None) -> np.ndarray:
                 f"{column.quote(index)} is ambiguous: it is {one} with --date-format {form} and "
                 f"{two} with --date-format {other_form}. Give the format."
             )
-    if "%y" in form and np.ptp(reading) > 50 * 365:
+    if "%y" in form and np.ptp(reading) > _LONGEST_SPAN_OF_SHORT_YEARS:
         raise ValueError(
             f"{column.quote(reading.idxmax())} has a year of two digits, which leaves its century "
             "in doubt. Write the years with four."
         )
     days[texts.index] = reading
     return days
+
+
+def _first_day(text: str) -> str:
+    """Write a period such as 03/2020 or 2020-Q2 as its first day, and leave other text alone."""
+    for period in PERIODS:
+        if match := period.fullmatch(text):
+            year = int(match["year"])
+            unit = match["unit"].upper()
+            number = int(match["number"])
+            with suppress(ValueError):  # a fifth quarter is reported as no date
+                if unit == "W":
+                    return datetime.date.fromisocalendar(year, number, 1).isoformat()
+                month = (number - 1) * _MONTHS_IN_PERIOD[unit] + 1
+                return datetime.date(year, month, 1).isoformat()
+    return text
 
 
 def _formats_matching(probe: pd.Series) -> list[str]:
@@ -107,7 +152,7 @@ def _read(texts: pd.Series, form: str) -> pd.Series:
     for time in ("",) if form == _ISO or re.search("%[HI]", form) else _TIME_FORMATS:
         unread = texts[days.isna()]
         stamps = pd.to_datetime(unread, format=form + time, errors="coerce", utc=True)
-        stamps = stamps[stamps.dt.year >= 1000].dt.as_unit("us")
+        stamps = stamps[stamps.dt.year >= _EARLIEST_YEAR].dt.as_unit("us")
         days[stamps.index] = stamps.astype("int64") / _MICROSECONDS_PER_DAY
     return days
 
@@ -124,6 +169,7 @@ def format_dates(days: np.ndarray) -> list[str]:
     """Write days as ISO dates, with the time of day if any of them has one."""
     stamps = np.round(days * _MICROSECONDS_PER_DAY / 1000).astype("int64").astype("datetime64[ms]")
     for unit in ("D", "s"):
-        if ((coarse := stamps.astype(f"datetime64[{unit}]")) == stamps).all():
+        coarse = stamps.astype(f"datetime64[{unit}]")
+        if (coarse == stamps).all():
             return coarse.astype(str).tolist()
     return stamps.astype(str).tolist()

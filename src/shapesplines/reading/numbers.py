@@ -8,6 +8,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from shapesplines.reading.cells import Cell, Column, is_missing, looks_like_date
+from shapesplines.reading.lines import advise_skipping
 
 
 def _grammar(decimal: str, thousands: str) -> re.Pattern[str]:
@@ -100,7 +101,8 @@ def _decimal_mark(
     counts = len(marked) < len(texts) and any(text.endswith("0") for text in marked.values())
     if marks == {"."} and not shown and (delimiter == "," or (delimiter != ";" and not counts)):
         return "."
-    (as_point,), (as_comma,) = _values([example], "."), _values([example], ",")
+    (as_point,) = _values([example], ".")
+    (as_comma,) = _values([example], ",")
     raise ValueError(
         f"{column.quote(index)} is ambiguous: it is {as_point:g} with --decimal point "
         f"and {as_comma:g} with --decimal comma. Give one of the two."
@@ -116,7 +118,8 @@ def _explain_misfit(column: Column, texts: dict[int, str], misfits: dict[str, in
                 return f"{column.quote(i)} is a date among numbers. Only x may hold dates."
             return (
                 f"{column.quote(i)} is not a number. Correct it (units belong in the header), "
-                "or declare it a missing value with --missing."
+                "or declare it a missing value with --missing. "
+                + advise_skipping([column.lines[i]])
             )
     found = [(mark, i) for mark, i in misfits.items() if i is not None]
     if len(found) == 1:

@@ -6,17 +6,24 @@ import os
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import nullcontext
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import chain, islice
 
 import numpy as np
 
-from shapesplines.reading import dates, numbers, table, text, workbook
-from shapesplines.reading.cells import Column, Row
-from shapesplines.reading.layout import HEAD_ROWS, find_layout
+from shapesplines.reading import dates, numbers, text, times, workbook
+from shapesplines.reading.cells import UNSAVED_FORMULA, Column, Row
+from shapesplines.reading.columns import choose_columns
+from shapesplines.reading.layout import HEAD_ROWS, find_layout, note_header
+from shapesplines.reading.lines import Lines, count_lines
+from shapesplines.reading.summaries import find_summaries
+from shapesplines.reading.table import Table
 
+# The cells are held as Python strings, which at these limits take a few gigabytes.
 MAX_BYTES = 512 * 2**20
 MAX_LINES = 10_000_000
+_OLD_WORKBOOK_MARK = b"\xd0\xcf\x11\xe0"
+_ZIP_MARK = b"PK\x03\x04"
 
 
 @dataclass(frozen=True)
@@ -29,6 +36,9 @@ class FileFormat:
     date_format: str | None = None
     sheet: str | None = None
     missing: Sequence[str] = ()
+    header_line: int | None = None  # or layout.NO_HEADER
+    skip_lines: Lines = field(default_factory=Lines)
+    keep_lines: Lines = field(default_factory=Lines)
 
 
 @dataclass(frozen=True)
@@ -40,6 +50,7 @@ class Observations:
     weights: np.ndarray | None
     names: dict[str, str]  # of "x", "y" and "weights"
     x_is_date: bool
+    x_is_time: bool  # in hours
 
 
 def read_observations(
@@ -58,31 +69,41 @@ def read_observations(
     notes = [] if notes is None else notes
     wanted = [name for name in (x, y, weights) if name is not None]
     rows, delimiter = _rows(read_bytes(path), form, wanted, notes)
+    if form.skip_lines.ranges:
+        rows = (row for row in rows if row[0] not in form.skip_lines)
     head = list(islice(rows, HEAD_ROWS))
-    layout = find_layout(head, wanted)
+    layout = find_layout(head, wanted, form.header_line, in_sheet=delimiter is None)
     if layout is None:
-        raise ValueError(
-            "Found no table of numbers with two or more columns. If there is one, set --delimiter."
-            if head
-            else "The file is empty."
-        )
-    if layout.header_line is None:
-        notes.append("Found no header, so the columns go by their order.")
-    positions = table.choose_columns(layout, x, y, weights)
-    columns = table.collect(chain(head, rows), layout, positions, delimiter == " ", notes)
-    if form.missing:
-        for column in columns.values():
+        raise ValueError(_explain_no_table(head, delimiter))
+    if form.header_line is None:
+        note_header(layout, head, notes)
+    table = Table(layout, choose_columns(layout, x, y, weights), delimiter == " ", form.keep_lines)
+    table.collect(chain(head, rows), notes)
+    columns = table.columns
+    for column in columns.values():
+        _refuse_unsaved_formulas(column)
+        if form.missing:
             _blank_out(column, form.missing)
 
-    x_is_date = dates.holds_dates(columns["x"], form.date_format)
+    x_is_date = dates.holds_dates(columns["x"], form.date_format, notes)
+    x_is_time = not x_is_date and times.holds_times(columns["x"])
     shown = numbers.decimal_marks_shown(chain.from_iterable(layout.sample))
-    values = {
-        role: dates.parse_dates(column, form.date_format)
-        if role == "x" and x_is_date
-        else numbers.parse_numbers(column, form.decimal, shown, delimiter)
-        for role, column in columns.items()
-    }
-    used = _usable_rows(columns, values, notes)
+    values = {}
+    for role, column in columns.items():
+        if role == "x" and x_is_date:
+            values[role] = dates.parse_dates(column, form.date_format)
+        elif role == "x" and times.holds_month_names(column):
+            values[role] = times.parse_month_names(column, notes)
+        elif times.holds_times(column):
+            values[role] = times.parse_times(column, notes)
+        else:
+            values[role] = numbers.parse_numbers(column, form.decimal, shown, delimiter)
+
+    x_and_y = np.column_stack([values["x"], values["y"]])
+    is_summary = find_summaries(x_and_y, table.lines, table.labels, form.keep_lines, notes)
+    used = _usable_rows(columns, values, ~is_summary, notes)
+    if x_is_time:
+        times.note_midnight(columns["x"], values["x"], notes)
     if x_is_date:
         first, last = dates.format_dates(np.percentile(values["x"][used], [0, 100]))
         notes.append(f"x holds dates from {first} to {last}; slopes and lam count them in days.")
@@ -92,6 +113,7 @@ def read_observations(
         values["weights"][used] if "weights" in values else None,
         {role: column.name for role, column in columns.items()},
         x_is_date,
+        x_is_time,
     )
 
 
@@ -116,9 +138,9 @@ def _check_size(size: int) -> None:
 def _rows(
     content: bytes, form: FileFormat, wanted: list[str], notes: list[str]
 ) -> tuple[Iterator[Row], str | None]:
-    if content.startswith(b"\xd0\xcf\x11\xe0"):
+    if content.startswith(_OLD_WORKBOOK_MARK):
         raise ValueError("This is an old (.xls) or encrypted workbook. Save it as xlsx or CSV.")
-    if content.startswith(b"PK\x03\x04"):
+    if content.startswith(_ZIP_MARK):
         _check_size(workbook.unpacked_size(content))
         return workbook.sheet_rows(content, form.sheet, wanted, notes), None
     if form.sheet is not None:
@@ -128,6 +150,26 @@ def _rows(
         raise ValueError(f"The file exceeds the limit of {MAX_LINES:,} lines. Fit from Python.")
     delimiter = form.delimiter or text.find_delimiter(content, wanted)
     return text.split_rows(content, delimiter), delimiter
+
+
+def _explain_no_table(head: list[Row], delimiter: str | None) -> str:
+    if not head:
+        return "The sheet is empty." if delimiter is None else "The file is empty."
+    problem = "Found no table of numbers with two or more columns."
+    if delimiter is None:
+        return f"{problem} Put x and y in cells of their own, side by side, with a row for each."
+    if str(head[0][1][0]).startswith(("<", "{", "[")):
+        return f"{problem} The file looks like HTML, XML or JSON; save it as CSV or xlsx."
+    return f"{problem} If there is one, set --delimiter."
+
+
+def _refuse_unsaved_formulas(column: Column) -> None:
+    if UNSAVED_FORMULA in column.cells:
+        line = column.lines[column.cells.index(UNSAVED_FORMULA)]
+        raise ValueError(
+            f"The formulas in column {column.name!r} have no saved values (the first is on line "
+            f"{line}). Open the workbook in Excel or LibreOffice and save it, which computes them."
+        )
 
 
 def _blank_out(column: Column, codes: Sequence[str]) -> None:
@@ -144,22 +186,23 @@ def _blank_out(column: Column, codes: Sequence[str]) -> None:
 
 
 def _usable_rows(
-    columns: dict[str, Column], values: dict[str, np.ndarray], notes: list[str]
+    columns: dict[str, Column], values: dict[str, np.ndarray], is_data: np.ndarray, notes: list[str]
 ) -> np.ndarray:
     for role, column in columns.items():
         if np.isnan(values[role]).all():
             raise ValueError(f"The column {column.name!r} has no values.")
     lines = np.array(columns["x"].lines)
-    weights = values.get("weights", np.ones(len(lines)))
+    weights = np.where(is_data, values.get("weights", 1.0), np.nan)
     if (weights < 0).any():
         raise ValueError(
             f"{columns['weights'].quote(int((weights < 0).argmax()))} is a negative weight."
         )
-    missing = np.isnan(list(values.values())).any(axis=0)
+    missing = np.isnan(list(values.values())).any(axis=0) & is_data
     weightless = (weights == 0) & ~missing
     for left_out, reason in ((missing, "with a missing value"), (weightless, "of weight zero")):
         if left_out.any():
-            notes.append(f"Left out {table.count_lines(lines[left_out].tolist(), 'row', reason)}.")
-    if (missing | weightless).all():
+            notes.append(f"Left out {count_lines(lines[left_out].tolist(), 'row', reason)}.")
+    used = is_data & ~missing & ~weightless
+    if not used.any():
         raise ValueError("No row is left to fit.")
-    return ~(missing | weightless)
+    return used

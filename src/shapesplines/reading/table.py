@@ -1,157 +1,196 @@
-"""Choosing columns of a table, and collecting their cells."""
+"""Collecting the cells of the chosen columns, without the lines that cannot be data."""
 
 from __future__ import annotations
 
-import difflib
-import re
+from collections import defaultdict
 from collections.abc import Iterable
 
 from shapesplines.reading.cells import (
+    UNSAVED_FORMULA,
     Cell,
     Column,
     Row,
-    comparable,
+    as_heading,
     is_missing,
     is_text,
-    looks_like_date,
-    shorten,
+    looks_like_value,
 )
+from shapesplines.reading.labels import SummaryLabel, summary_label
 from shapesplines.reading.layout import Layout
-
-_TOTAL = re.compile(r"(grand |sub)?(totals?|sum|summe|mean|average|gesamt)\W*", re.I)
-
-
-def choose_columns(
-    layout: Layout, x: str | None, y: str | None, weights: str | None
-) -> dict[str, int]:
-    """Return the position of "x", "y" and, if given, "weights"."""
-    given = {"x": x, "y": y, "weights": weights}
-    chosen = {role: _position(layout, name) for role, name in given.items() if name is not None}
-    if len(set(chosen.values())) < len(chosen):
-        raise ValueError("x, y and the weights must be different columns.")
-    open_roles = [role for role in ("x", "y") if role not in chosen]
-    if not open_roles:
-        return chosen
-
-    # An unnamed column beside named ones holds row numbers, or nothing.
-    present = [j for j, name in enumerate(layout.names) if name] or [
-        j for j in range(len(layout.names)) if any(row[j] != "" for row in layout.sample)
-    ]
-    free = [j for j in present if j not in chosen.values()]
-    if len(free) > len(open_roles):  # a column of remarks can be neither x nor y
-        free = [j for j in free if j in layout.value_columns]
-    if len(free) != len(open_roles):
-        raise ValueError(f"Name the columns to fit with -x and -y. {_listing(layout)}")
-    rows = layout.sample
-    dated = [2 * sum(looks_like_date(row[j]) for row in rows) > len(rows) for j in free]
-    if [comparable(layout.names[j]) for j in free] == ["y", "x"] or dated == [False, True]:
-        free.reverse()
-    return chosen | dict(zip(open_roles, free, strict=True))
+from shapesplines.reading.lines import Lines, advise_keeping, advise_skipping, count_lines
 
 
-def _position(layout: Layout, name: str) -> int:
-    names = layout.names
-    matches = [j for j, found in enumerate(names) if found == name] or [
-        j for j, found in enumerate(names) if comparable(found) == comparable(name)
-    ]
-    if len(matches) == 1:
-        return matches[0]
-    if matches:
-        numbers = " and ".join(str(j + 1) for j in matches)
-        raise ValueError(f"Columns {numbers} are each named {name!r}. Give the column's number.")
-    if name.isdecimal() and 1 <= int(name) <= len(names):
-        return int(name) - 1
-    by_spelling = {comparable(found): found for found in names}
-    close = difflib.get_close_matches(comparable(name), by_spelling, n=1)
-    hint = f" Did you mean {by_spelling[close[0]]!r}?" if close else ""
-    raise ValueError(f"There is no column {name!r}.{hint} {_listing(layout)}")
+class Table:
+    """The chosen columns of a file's rows.
 
+    Parameters
+    ----------
+    positions : dict
+        The position of "x", "y" and perhaps "weights".
+    is_spaced : bool
+        Whether blanks separate the cells, so that an empty cell leaves no trace.
+    keep : Lines
+        The lines that the user has declared to be data.
 
-def _listing(layout: Layout) -> str:
-    if layout.header_line is None:
-        return (
-            f"No line above the data names all {len(layout.names)} columns, so give their "
-            "numbers, counted from 1. If that count is wrong, set --delimiter."
-        )
-    names = [shorten(name) for name in layout.names if name]
-    return f"The columns are {', '.join(names[:30])}{', ...' if len(names) > 30 else ''}."
-
-
-def collect(
-    rows: Iterable[Row], layout: Layout, positions: dict[str, int], spaced: bool, notes: list[str]
-) -> dict[str, Column]:
-    """Gather the chosen columns from all rows, and note each line that is not data.
-
-    `spaced` says that blanks separate the cells, so that an empty cell leaves no trace.
+    Attributes
+    ----------
+    columns : dict
+        The cells of each role in `positions`.
+    lines : list of int
+        The line of each row.
+    labels : dict
+        The labels that may name a statistic, by the index of their row.
     """
-    lines: list[int] = []
-    columns = {role: Column(layout.names[j] or role, [], lines) for role, j in positions.items()}
-    targets = [(columns[role].cells, j) for role, j in positions.items()]
-    width = len(layout.names)
-    skipped: dict[str, list[int]] = {}
-    footer: list[Row] = []
 
-    def keep(line: int, cells: list[Cell]) -> None:
-        if len(cells) != width:
-            cells = _to_width(line, cells, width, spaced)
-        lines.append(line)
-        for target, j in targets:
-            target.append(cells[j])
+    def __init__(
+        self, layout: Layout, positions: dict[str, int], is_spaced: bool, keep: Lines
+    ) -> None:
+        self.lines: list[int] = []
+        self.labels: dict[int, SummaryLabel] = {}
+        self.columns = {
+            role: Column(layout.names[j] or role, [], self.lines) for role, j in positions.items()
+        }
+        self._layout = layout
+        self._width = len(layout.names)
+        self._positions = positions
+        self._is_spaced = is_spaced
+        self._keep = keep
+        # A summary's label stands among text, in a first column of numbers, or in place of x.
+        text_columns = set(range(self._width)) - set(layout.value_columns)
+        self._label_columns = sorted(text_columns | {*layout.value_columns[:1], positions["x"]})
+        self._skipped: dict[str, list[Row]] = defaultdict(list)
+        self._hashed: list[int] = []
+        self._with_remarks: list[int] = []
 
-    for line, cells in rows:
-        first = cells[0]
-        if line < layout.first_line:
-            if line != layout.header_line:
-                skipped.setdefault("above the data", []).append(line)
-            continue
-        if isinstance(first, str) and not first[:1].isdigit():  # most rows need no closer look
-            if kind := _kind_of_aside(cells, layout):
-                skipped.setdefault(kind, []).append(line)
+    def collect(self, rows: Iterable[Row], notes: list[str]) -> None:
+        """Take in all rows of the file, and note each line that is not taken as data."""
+        footer: list[Row] = []
+        for line, cells in rows:
+            if line == self._layout.header_line:
                 continue
-            if _may_be_footer(cells):
-                footer.append((line, cells))
+            is_declared_data = bool(self._keep.ranges) and line in self._keep
+            label = None if is_declared_data else self._label(cells)
+            if not is_declared_data:
+                if kind := self._kind_of_aside(line, cells, label):
+                    self._skipped[kind].append((line, cells))
+                    continue
+                if self._may_be_footer(line, cells):
+                    footer.append((line, cells))
+                    continue
+            for row in footer:  # data follow, so these were no footer
+                self._add(*row, label=None)
+            footer.clear()
+            self._add(line, cells, label)
+        if footer:
+            self._skipped["below the data"] = footer
+        self._write_notes(notes)
+
+    def _add(self, line: int, cells: list[Cell], label: SummaryLabel | None) -> None:
+        if len(cells) != self._width:
+            cells = self._to_width(line, cells)
+        if label is not None:
+            self.labels[len(self.lines)] = label
+        if _begins_with_hash(cells):
+            self._hashed.append(line)
+        self.lines.append(line)
+        for role, j in self._positions.items():
+            self.columns[role].cells.append(cells[j])
+
+    def _label(self, cells: list[Cell]) -> SummaryLabel | None:
+        for j in self._label_columns:
+            if j >= len(cells) or _is_plainly_value(cells[j]):
                 continue
-        while footer:  # data follow, so these were no footer
-            keep(*footer.pop(0))
-        keep(line, cells)
-    if footer:
-        skipped["below the data"] = [line for line, _ in footer]
-    notes.extend(f"Skipped {count_lines(found, 'line', kind)}." for kind, found in skipped.items())
-    return columns
+            if label := summary_label(str(cells[j])):
+                return label
+        return None
 
+    def _x_and_y(self, cells: list[Cell]) -> list[Cell]:
+        wanted = (self._positions["x"], self._positions["y"])
+        return [cells[j] if j < len(cells) else "" for j in wanted]
 
-def _kind_of_aside(cells: list[Cell], layout: Layout) -> str | None:
-    first = str(cells[0])
-    if first.startswith("#") and not is_missing(first):
-        if 0 in layout.value_columns or len(cells) != len(layout.names):
+    def _kind_of_aside(
+        self, line: int, cells: list[Cell], label: SummaryLabel | None
+    ) -> str | None:
+        """Say what a line is, if it is not data wherever it stands."""
+        if line < self._layout.first_line:
+            return "above the data"
+        if _begins_with_hash(cells) and self._is_comment(cells):
             return "of comment"
-    elif first == layout.names[0] and cells == layout.names:
-        return "repeating the header"
-    label = next(str(cell) for cell in cells if cell != "")
-    return "of totals" if _TOTAL.fullmatch(label) else None
+        names = self._layout.names
+        if cells[0] == names[0] and any(names):
+            headings = [as_heading(cell) for cell in cells]
+            if headings + [""] * (self._width - len(cells)) == names:
+                return "repeating the header"
+        if label is not None:
+            x, y = self._x_and_y(cells)
+            is_percentage = str(y).endswith("%")  # as a coefficient of variation is
+            if label.text in (x, y) or is_percentage or (label.is_clear and y == UNSAVED_FORMULA):
+                return "of summary statistics"
+        return None
+
+    def _is_comment(self, cells: list[Cell]) -> bool:
+        """Tell a comment from a row whose name begins with #, as in "#12" or "#ff0000"."""
+        if 0 in self._layout.value_columns:
+            return True
+        if not self._layout.in_sheet and any(cell != "" for cell in cells[self._width :]):
+            return True
+        return not any(map(looks_like_value, self._x_and_y(cells)))
+
+    def _may_be_footer(self, line: int, cells: list[Cell]) -> bool:
+        """Tell whether a line is a remark, provided that no data follow it."""
+        position = self._positions["x"]
+        if position < len(cells) and _is_plainly_value(cells[position]):
+            return False
+        x, y = self._x_and_y(cells)
+        if not looks_like_value(x) and not looks_like_value(y):
+            return any(map(is_text, cells))
+        if not is_text(x) or position not in self._layout.value_columns:
+            return False
+        # Text beside a value may be a mistyped x, unless it is set apart or reads "Checked:".
+        is_set_apart = bool(self.lines) and line > self.lines[-1] + 1
+        return is_set_apart or str(x).endswith((":", "="))
+
+    def _to_width(self, line: int, cells: list[Cell]) -> list[Cell]:
+        beyond = [cell for cell in cells[self._width :] if cell != ""]
+        if beyond and not self._layout.in_sheet:
+            # A stray delimiter pushes the last column's cell out. If that holds numbers, text
+            # beyond it is only a remark.
+            ends_in_value = self._width - 1 in self._layout.value_columns
+            if self._is_spaced or not ends_in_value or not all(map(is_text, beyond)):
+                raise ValueError(
+                    f"Line {line} has {len(cells)} cells, but the table has {self._width} columns. "
+                    "Put quotes round a value that holds the delimiter, or set --delimiter. "
+                    + advise_skipping([line])
+                )
+            self._with_remarks.append(line)
+        if self._is_spaced and self._width > 2:
+            raise ValueError(
+                f"Line {line} has {len(cells)} of {self._width} values, and spaces do not show "
+                f"which is missing. Write NA in its place. {advise_skipping([line])}"
+            )
+        return [*cells, *[""] * self._width][: self._width]
+
+    def _write_notes(self, notes: list[str]) -> None:
+        for kind, rows in self._skipped.items():
+            note = f"Skipped {count_lines([line for line, _ in rows], 'line', kind)}."
+            usable = [
+                line for line, cells in rows if all(map(looks_like_value, self._x_and_y(cells)))
+            ]
+            notes.append(f"{note} {advise_keeping(usable)}" if usable else note)
+        if self._with_remarks:
+            remarks = count_lines(self._with_remarks, "remark", "beside the table")
+            notes.append(f"Ignored {remarks}.")
+        hashed = [line for line in self._hashed if line not in self._keep]
+        if hashed and len(self._hashed) < len(self.lines):  # if all rows do, they are names
+            counted = count_lines(hashed, "row", "beginning with #")
+            notes.append(f"Kept {counted}. {advise_skipping(hashed)}")
 
 
-def _may_be_footer(cells: list[Cell]) -> bool:
-    filled = [cell for cell in cells if cell != ""]
-    return len(filled) == 1 and is_text(filled[0])
+def _is_plainly_value(cell: Cell) -> bool:
+    """Recognise most values at a glance, so that few rows of a long file need a closer look."""
+    return not isinstance(cell, str) or (cell[-1:].isdigit() and cell.lstrip("-")[:1].isdigit())
 
 
-def _to_width(line: int, cells: list[Cell], width: int, spaced: bool) -> list[Cell]:
-    if any(cell != "" for cell in cells[width:]):
-        raise ValueError(
-            f"Line {line} has {len(cells)} cells, but the table has {width} columns. Put quotes "
-            "round a value that holds the delimiter, or set --delimiter."
-        )
-    if spaced and width > 2:
-        raise ValueError(
-            f"Line {line} has {len(cells)} of {width} values, and spaces do not show which is "
-            "missing. Write NA in its place."
-        )
-    return [*cells, *[""] * width][:width]
-
-
-def count_lines(lines: list[int], noun: str, description: str) -> str:
-    """Say "2 rows with a missing value (lines 4, 9)"."""
-    plural = "s" if len(lines) > 1 else ""
-    listed = ", ".join(map(str, lines[:5])) + (", ..." if len(lines) > 5 else "")
-    return f"{len(lines)} {noun}{plural} {description} (line{plural} {listed})"
+def _begins_with_hash(cells: list[Cell]) -> bool:
+    first = cells[0]
+    return isinstance(first, str) and first[:1] == "#" and not is_missing(first)

@@ -27,7 +27,14 @@ _EXCEL_DELIMITER_LINE = re.compile(rb'"?sep=(.)"?[\r\n]', re.I)
 _WINDOWS_1252 = {
     0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") for byte in range(128, 256)
 }
+_BYTES_JUDGED = 4096  # enough to tell text from other data, and UTF-16 from UTF-8
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
+# Text may hold a few control characters; of compressed or random bytes, 8% are such.
+_STRAY_CONTROLS = 2
+_STRAY_SHARE = 0.05
+# In UTF-16 the high byte of each digit is zero, and the low byte of a character hardly ever is.
+_LEAST_ZERO_HIGH_BYTES = 0.5
+_MOST_ZERO_LOW_BYTES = 0.05
 _INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u2060\x1a]")
 
 
@@ -44,7 +51,8 @@ def to_utf8(content: bytes, encoding: str | None, notes: list[str]) -> bytes:
         # Digits are the same in every code page, so a wrong guess can only garble names.
         text = content.decode("utf-8", errors="surrogateescape").translate(_WINDOWS_1252)
         notes.append("Not UTF-8: read as Windows-1252. If names look wrong, set --encoding.")
-    if len(_CONTROL.findall(text[:4096])) > 2 + len(text[:4096]) / 20:
+    head = text[:_BYTES_JUDGED]
+    if len(_CONTROL.findall(head)) > _STRAY_CONTROLS + _STRAY_SHARE * len(head):
         raise ValueError("This is neither text nor an xlsx workbook. Save it as CSV or xlsx.")
     return _INVISIBLE.sub("", text).encode("utf-8")
 
@@ -53,10 +61,12 @@ def _marked_encoding(content: bytes) -> str | None:
     for mark, encoding in _BYTE_ORDER_MARKS.items():
         if content.startswith(mark):
             return encoding
-    # Without a mark, UTF-16 shows in the zero byte of every digit.
-    head = content[:4096]
-    even, odd = head[0::2].count(0), head[1::2].count(0)
-    if max(even, odd) > len(head) / 4 and min(even, odd) < len(head) / 40:
+    head = content[:_BYTES_JUDGED]
+    pairs = len(head) / 2
+    even = head[0::2].count(0)
+    odd = head[1::2].count(0)
+    fewer, more = sorted([even, odd])
+    if more > _LEAST_ZERO_HIGH_BYTES * pairs and fewer < _MOST_ZERO_LOW_BYTES * pairs:
         return "utf-16-be" if even > odd else "utf-16-le"
     return None
 
@@ -65,7 +75,8 @@ def find_delimiter(content: bytes, wanted: Sequence[str]) -> str:
     """Return the delimiter under which the first lines make the most convincing table."""
     if declared := _EXCEL_DELIMITER_LINE.match(content):
         return declared[1].decode()
-    layouts, failure = {}, None
+    layouts = {}
+    failure = None
     for delimiter in _DELIMITERS:
         try:
             head = list(islice(split_rows(content, delimiter), HEAD_ROWS))
