@@ -19,11 +19,19 @@ from shapesplines.solvers.conflicts import conflicts_named
 from shapesplines.splines.knots import quantile_knots, stretched_mesh
 from shapesplines.splines.space import Space
 
+# The paper's default numbers of knots, without a penalty and with one (section 3).
 _REGRESSION_KNOTS = 6
 _SMOOTHING_KNOTS = 20
 # The paper's default of six knots stops a fit from improving with the data.
 _GROW_FROM = 200
+# With so many rows for each x no curve comes near interpolation, so more knots are safe to try.
+_REPLICATES = 2
+# Section 4.1: above so many rows, lam is chosen on 670 + log(n)**3 of them and grows as n**(1/5).
 _SUBSAMPLE_FROM = 1000
+_SUBSAMPLE_BASE = 670
+_LAM_EXPONENT = 1 / 5
+# lstart must be positive; this is about the smallest such float.
+_SMALLEST_START = 1e-300
 
 
 class COBS(QuantileEstimator):
@@ -47,8 +55,9 @@ class COBS(QuantileEstimator):
         given too and is another number, a regression spline selects among them.
     n_knots : int, optional
         The number of knots, ends included; for a regression spline, the most that step 1 tries.
-        The default is 20 with a penalty and 6 without, as in the paper. With more than 200 rows
-        the 6 grow for as long as the criterion improves, up to 45.
+        The default is 20 with a penalty and 6 without, as in the paper. The 6 grow for as long
+        as the criterion improves, up to 45, if there are more than 200 rows, or if x is replicated
+        and step 1 takes all 6.
     knot_rule : {"quantile", "uniform"}, default "quantile"
     ic : {"aic", "sic"}, default "aic"
         The criterion for knots: ``log(mean loss) + c * coefficients / n``, with c = 2 or log(n).
@@ -62,10 +71,12 @@ class COBS(QuantileEstimator):
         After each solution on the path, skip to its smallest lam divided by this.
     subsample : bool, default False
         With more than 1000 rows, choose lam on ``m = 670 + log(n)**3`` of them, evenly spread in
-        x, and multiply it by ``(n / m)**0.2`` (section 4.1).
+        x, and multiply it by ``(n / m)**0.2`` (section 4.1). `lam_grid`, `lstart`, `lam_`,
+        `selection_` and `path_` all hold lam after that multiplication.
     dimension : {"active", "interpolated"}, default "active"
         The p in SIC: interpolated points plus active constraints, which gives the paper's
-        numbers, or the interpolated points alone, as its text says.
+        numbers, with a plateau of the data counted as one piece; or every interpolated point and
+        nothing else, as its text says.
     lam_grid : array-like, optional
         The values of lam for "sic" to choose from.
 
@@ -119,7 +130,7 @@ class COBS(QuantileEstimator):
 
     def _path_settings(self) -> tuple[float | None, float]:
         start = self.lstart
-        start = None if start is None else settings.real_number(start, "lstart", 1e-300)
+        start = None if start is None else settings.real_number(start, "lstart", _SMALLEST_START)
         return start, settings.real_number(self.factor, "factor", 1)
 
     def _pinned(self) -> dict[str, Any]:
@@ -146,16 +157,25 @@ class COBS(QuantileEstimator):
             if as_given:
                 search.consider([knots])
             else:
-                grows = self.knots is None and self.n_knots is None and len(sample) > _GROW_FROM
-                search.choose_number(knots, warn=not grows)
-                if grows:
-                    search.grow(knots.size, partial(self._placed, sample.distinct))
+                search.choose_number(knots)
+                offered = knots.size
+                if self._grows(sample, took_all=search.knots.size == offered):
+                    x = sample.distinct
+                    offered = search.grow(offered, x.size, partial(self._placed, x))
+                search.warn_if_all(offered)
                 search.delete()
             if search.fit is None:
                 return Design(build(knots), knots)  # Its solve names the conflict.
             if self.add_knots:
                 search.add(sample.distinct)
         return Design(build(search.knots), search.knots, search.selection, search.fit)
+
+    def _grows(self, sample: Sample, took_all: bool) -> bool:
+        """Tell whether to go beyond the paper's six knots; `took_all` is step 1's verdict."""
+        if self.knots is not None or self.n_knots is not None:
+            return False
+        replicated = len(sample) >= _REPLICATES * sample.distinct.size
+        return len(sample) > _GROW_FROM or (replicated and took_all)
 
     def _first_knots(self, sample: Sample, default: int) -> np.ndarray:
         x = sample.distinct
@@ -181,22 +201,26 @@ class COBS(QuantileEstimator):
         return quantile_knots(x, count)
 
     def _choose_lam(self, program: QuantileProgram) -> Chosen:
-        n, growth = len(program.sample), 1.0
-        if self.subsample and n > _SUBSAMPLE_FROM:
-            size = min(n, round(670 + np.log(n) ** 3))
-            program = replace(
-                program, sample=program.sample.take(quantile_knots(np.arange(n), size))
-            )
-            growth = (n / size) ** 0.2
+        if self.subsample and len(program.sample) > _SUBSAMPLE_FROM:
+            program = replace(program, sample=_subsample(program.sample))
         grid = settings.falling_grid(self.lam_grid)
-        chosen = choose_lam(program, self._count(), grid, *self._path_settings())
-        record = chosen.selection
-        grown = record._replace(values=record.values * growth, chosen=record.chosen * growth)
-        return chosen._replace(selection=grown)
+        return choose_lam(program, self._count(), grid, *self._path_settings())
+
+
+def _subsample(sample: Sample) -> Sample:
+    """Take the rows of section 4.1, weighted so that their lam is that of the whole sample."""
+    n = len(sample)
+    size = min(n, round(_SUBSAMPLE_BASE + np.log(n) ** 3))
+    rows = sample.take(quantile_knots(np.arange(n), size))
+    # Multiplying the weights and lam by one number leaves the curve as it is.
+    growth = (n / size) ** _LAM_EXPONENT
+    units = replace(rows.units, weight=rows.units.weight * growth)
+    return replace(rows, weights=rows.weights * growth, units=units)
 
 
 def _warn_if_binary(y: np.ndarray) -> None:
-    low, high = y.min(), y.max()
+    low = y.min()
+    high = y.max()
     if y.size > 2 and low < high and not ((y > low) & (y < high)).any():
         warnings.warn(
             "y takes only two values, so its quantiles are one or the other; "

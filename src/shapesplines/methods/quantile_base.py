@@ -11,7 +11,7 @@ from shapesplines.methods import settings
 from shapesplines.methods.base import Fit, SplineEstimator
 from shapesplines.programs import path
 from shapesplines.programs.quantile import QuantileFit, QuantileProgram
-from shapesplines.sample import Sample
+from shapesplines.sample import Sample, as_vector
 from shapesplines.selection import Selection
 from shapesplines.selection.sic import Chosen
 from shapesplines.shapes import Constraint
@@ -53,7 +53,7 @@ class QuantileEstimator(SplineEstimator):
 
     def _count(self) -> str:
         """Name the field of `Measures` that stands for a fit's dimension."""
-        return "interpolated"
+        return "dimension"
 
     def _path_settings(self) -> tuple[float | None, float]:
         return None, 1.0
@@ -64,18 +64,22 @@ class QuantileEstimator(SplineEstimator):
 
     def _fit(self, sample: Sample, shapes: tuple[Constraint, ...]) -> Fit:
         taus = settings.levels(self.tau)
-        lams, middle = self._lams(len(taus)), int(np.argmin(np.abs(np.subtract(taus, 0.5))))
+        lams = self._lams(len(taus))
+        middle = int(np.argmin(np.abs(np.subtract(taus, 0.5))))
         program, knots, selection, known = self._design(sample, shapes, taus[middle])
-        fits, traced = [], None
+        fits = []
+        traced = None
         with conflicts_named(program.space):
             for level, tau in enumerate(taus):
                 single = program if level == middle else program.at([tau])
                 fit = known if level == middle else None
                 if lams[level] == "sic":
                     chosen = self._choose_lam(single)
-                    lams[level], fit = chosen.selection.chosen, chosen.fit
+                    lams[level] = chosen.selection.chosen
+                    fit = chosen.fit
                     if level == middle:
-                        selection, traced = chosen.selection, chosen.path
+                        selection = chosen.selection
+                        traced = chosen.path
                 if fit is None or self.solver != "auto" or fit.program.sample is not sample:
                     fit = single.solve([lams[level] / program.lam_unit], self.solver)
                 fits.append(fit)
@@ -85,13 +89,23 @@ class QuantileEstimator(SplineEstimator):
         measures = fit.program.measure(fit.program.split(solution.z), np.array(taus), solution.zero)
         df = getattr(measures, self._count())
         if self._count() == "active":
+            # Without a penalty, every coefficient is a parameter.
             df = np.where(np.array(lams) > 0, df, program.space.mesh.chain.dimension)
-        lam, loss, penalty, df, interpolated = (
-            np.array(values) if np.ndim(self.tau) else np.array(values).item()
-            for values in (lams, measures.loss, measures.penalty, df, measures.interpolated)
+        return Fit(
+            space=fit.program.space,
+            solution=solution,
+            knots=knots,
+            lam=self._like_tau(lams),
+            loss=self._like_tau(measures.loss),
+            penalty=self._like_tau(measures.penalty),
+            df=self._like_tau(df),
+            selection=selection,
+            extras=(("interpolated_", self._like_tau(measures.interpolated)), ("path_", traced)),
         )
-        extras = ("interpolated_", interpolated), ("path_", traced)
-        return Fit(fit.program.space, solution, knots, lam, loss, penalty, df, selection, extras)
+
+    def _like_tau(self, values: ArrayLike) -> Any:
+        """Give an array for a list of levels, and a number for a single one."""
+        return np.array(values) if np.ndim(self.tau) else np.array(values).item()
 
     def _lams(self, count: int) -> list[Any]:
         given = list(self.lam) if np.ndim(self.lam) == 1 else [self.lam] * count
@@ -117,6 +131,24 @@ class QuantileEstimator(SplineEstimator):
         if len(taus) > 1:
             raise ValueError(f"a path belongs to one level, but tau is {self.tau!r}")
         return self._design(*self._checked(x, y, weights), taus[0])
+
+    def score(self, X: ArrayLike, y: ArrayLike, sample_weight: ArrayLike | None = None) -> float:
+        """Give R² for one level, and for several the share of the check loss that is explained.
+
+        That share is ``1 - loss / loss of the best constant`` (the R¹ of Koenker & Machado 1999),
+        averaged over the levels. Like R², it is 1 at best and 0 for a constant.
+        """
+        from sklearn.metrics import d2_pinball_score
+
+        taus = settings.levels(self.tau)
+        if len(taus) == 1:
+            return super().score(X, y, sample_weight)
+        observed = as_vector(y, "y")
+        shares = [
+            d2_pinball_score(observed, predicted, sample_weight=sample_weight, alpha=tau)
+            for tau, predicted in zip(taus, self.predict(X).T, strict=True)
+        ]
+        return float(np.mean(shares))
 
     def lam_path(
         self, X: ArrayLike, y: ArrayLike, sample_weight: ArrayLike | None = None

@@ -27,7 +27,9 @@ class QuantileSpline(QuantileEstimator):
     shape : str, constraint, or list of these, optional
     lam : float, "sic", or a list with one of these for each level, default "sic"
         "sic" minimises ``log(mean loss) + p log(n) / (2 n)``, where p counts the interpolated
-        points: over the exact path, or over a geometric grid if that path is long.
+        points that it takes to fix the curve: over the exact path, or over a geometric grid if
+        that path is long. ``docs/methods.md`` gives the corrections for plateaus and for fits
+        near interpolation.
     penalty : {"tv", "linf", "1991"}, default "tv"
         P is the total variation of g', for a linear spline, or ``max |g''|``, for a quadratic one.
         "1991" is historical: the quadratic spline of Koenker & Ng (1991), with half the integral

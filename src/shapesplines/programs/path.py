@@ -12,7 +12,14 @@ from shapesplines.solvers.problem import Solution
 
 # In the units of `path_work`, about half a minute.
 _MOST_WORK = 4e9
+# At tau = 0 or 1 any curve beyond the data is optimal, so the path stops this far short of them.
 _TAU_MARGIN = 1e-7
+# Losses that differ by less than this share of the largest are equal but for rounding.
+_SAME_LOSS = 1e-12
+# A pivot's passes over the rows cost about as much as this many entries of the tableau for each.
+_WORK_PER_ROW = 8
+#: In standard units, a residual below this is rounding, and must not decide between exact fits.
+NEGLIGIBLE_RESIDUAL = 1e-9
 
 
 @dataclass(frozen=True)
@@ -29,7 +36,9 @@ class Path:
     interpolated : ndarray
         The number of distinct observations on each curve.
     dimension, sic : ndarray
-        The count p, and ``log(mean loss) + p log(n) / (2 n)``.
+        The count p, and ``log(mean loss) + p log(n) / (2 n)`` as in the papers. A fit's
+        `selection_` has the scores that were minimised, which differ on plateaus and near
+        interpolation.
     """
 
     parameter: str
@@ -78,35 +87,37 @@ def fit_on(path: Path, index: int) -> QuantileFit:
     return QuantileFit(path._program, solution)
 
 
-def information(program: QuantileProgram, loss: Any, dimension: Any, price: float) -> Any:
-    """Give ``log(mean loss) + price * dimension / n``, for a loss in the user's units."""
-    n, units = len(program.sample), program.sample.units
-    # A loss at the level of rounding is zero, and must not decide between exact fits.
-    mean = np.maximum(loss / (n * units.weight), 1e-9 * units.y_scale)
-    return np.log(mean) + price * dimension / n
+def log_mean_loss(program: QuantileProgram, loss: Any) -> Any:
+    """Give the first term of AIC and SIC, for a loss in the user's units."""
+    units = program.sample.units
+    mean = loss / (len(program.sample) * units.weight)
+    return np.log(np.maximum(mean, NEGLIGIBLE_RESIDUAL * units.y_scale))
 
 
-def schwarz(program: QuantileProgram, loss: Any, dimension: Any) -> Any:
-    """Give the SIC of Koenker, Ng & Portnoy (1994, section 2.3) and He & Ng (1999, section 3)."""
-    return information(program, loss, dimension, np.log(len(program.sample)) / 2)
+def schwarz_price(n: Any) -> Any:
+    """Give the factor of p / n in SIC (Koenker, Ng & Portnoy 1994, equation 2.4)."""
+    return np.log(n) / 2
 
 
 def path_work(program: QuantileProgram) -> float:
     """Estimate a path's cost: about a breakpoint for each row, times the cost of a pivot."""
     if program.space.conditions.segments.size:
         return np.inf
-    rows, chain = len(program.sample.merged[0]), program.space.mesh.chain
-    return float(rows) * (8 * rows + chain.size * chain.dimension)
+    rows = len(program.sample.merged[0])
+    chain = program.space.mesh.chain
+    return float(rows) * (_WORK_PER_ROW * rows + chain.size * chain.dimension)
 
 
 def lam_path(program: QuantileProgram, count: str, start: float | None, factor: float) -> Path:
     """Trace lam from `start` down to zero, skipping ahead by `factor` after each solution."""
     _refuse_if_long(program, "use lam='sic' with lam_grid=[...]")
     first = min(program.largest_lam, np.inf if start is None else start / program.lam_unit)
-    at_zero, at_one = [program.problem([lam], penalised=True) for lam in (0.0, 1.0)]
+    at_zero = program.problem([0.0], penalised=True)
+    at_one = program.problem([1.0], penalised=True)
     found = trace(at_zero, at_one, first, 0.0, factor)
     found = _distinct(found, program.loss(found.z, program.taus[0])[0])
-    lower, upper = found.lower * program.lam_unit, found.upper * program.lam_unit
+    lower = found.lower * program.lam_unit
+    upper = found.upper * program.lam_unit
     upper[-1] = np.inf if start is None else start
     return _described(program, "lam", found, lower, upper, program.taus[0], count)
 
@@ -115,16 +126,19 @@ def tau_path(program: QuantileProgram, count: str, lam: float) -> Path:
     """Trace tau from 0 to 1."""
     _refuse_if_long(program, "fit a list of levels, tau=[...]")
     lams = [min(lam / program.lam_unit, program.largest_lam)]
-    at_zero, at_one = [program.at([tau]).problem(lams) for tau in (0.0, 1.0)]
+    at_zero = program.at([0.0]).problem(lams)
+    at_one = program.at([1.0]).problem(lams)
     found = trace(at_zero, at_one, 1 - _TAU_MARGIN, _TAU_MARGIN)
-    lower, upper = np.append(0.0, found.lower[1:]), np.append(found.upper[:-1], 1.0)
+    lower = np.append(0.0, found.lower[1:])
+    upper = np.append(found.upper[:-1], 1.0)
     return _described(program, "tau", found, lower, upper, (lower + upper) / 2, count)
 
 
 def _distinct(found: Trace, loss: np.ndarray) -> Trace:
     """Of neighbours with the same loss keep the smoothest: it is optimal wherever they are."""
-    changes = np.abs(np.diff(loss)) > 1e-12 * loss[-1]
-    first, last = np.flatnonzero(np.append(True, changes)), np.flatnonzero(np.append(changes, True))
+    changes = np.abs(np.diff(loss)) > _SAME_LOSS * loss[-1]
+    first = np.flatnonzero(np.append(True, changes))
+    last = np.flatnonzero(np.append(changes, True))
     return Trace(found.z[last], found.lower[first], found.upper[last], found.gap[last])
 
 
@@ -150,9 +164,18 @@ def _described(
     tau: float | np.ndarray,
     count: str,
 ) -> Path:
-    loss, penalty, interpolated, _ = measures = program.measure(found.z, tau)
+    measures = program.measure(found.z, tau)
     dimension = getattr(measures, count)
-    sic = schwarz(program, loss, dimension)
+    n = len(program.sample)
     return Path(
-        parameter, lower, upper, loss, penalty, interpolated, dimension, sic, program, found
+        parameter=parameter,
+        lower=lower,
+        upper=upper,
+        loss=measures.loss,
+        penalty=measures.penalty,
+        interpolated=measures.interpolated,
+        dimension=dimension,
+        sic=log_mean_loss(program, measures.loss) + schwarz_price(n) * dimension / n,
+        _program=program,
+        _trace=found,
     )

@@ -28,6 +28,10 @@ from shapesplines.splines.space import Space
 
 # In rows times parameters: below this, rewriting a start costs more than the pivots it saves.
 _WARM_START_FROM = 2000
+# The parameters of a straight line, which no penalty restrains.
+_LINE = 2
+# Derivatives are differences over short pieces, so they are this much less exact than values.
+_DERIVATIVE_ROUNDING = 100
 
 
 class QuantileFit(NamedTuple):
@@ -42,12 +46,27 @@ class QuantileFit(NamedTuple):
 
 
 class Measures(NamedTuple):
-    """For each spline: loss and penalty in the user's units, and two counts of its dimension."""
+    """For each spline: loss and penalty in the user's units, and counts of its dimension.
+
+    Attributes
+    ----------
+    interpolated
+        The distinct observations on the curve, which is the p of Koenker, Ng & Portnoy (1994).
+    parameters
+        The parameters that the penalty leaves free. At a vertex in general position, that is the
+        number of interpolated points and active constraints.
+    active
+        `parameters`, with each plateau of the data that the curve runs through as one piece.
+    dimension
+        The interpolated points that it takes to fix the curve; the rest of a plateau is not needed.
+    """
 
     loss: np.ndarray
     penalty: np.ndarray
     interpolated: np.ndarray
+    parameters: np.ndarray
     active: np.ndarray
+    dimension: np.ndarray
 
 
 @dataclass(frozen=True)
@@ -126,27 +145,56 @@ class QuantileProgram:
         self, zs: np.ndarray, tau: float | np.ndarray, zero: float = TARGET
     ) -> tuple[np.ndarray, np.ndarray]:
         """Give each spline's loss in the user's units, and its count of residuals below `zero`."""
-        units, weights = self.sample.units, self.sample.merged[0].standard_weights
+        units = self.sample.units
+        weights = self.sample.merged[0].standard_weights
         under, over, interpolated = self.residuals.tally(zs, weights, zero)
         return 2 * units.weight * units.y_scale * (tau * under + (1 - tau) * over), interpolated
 
     def measure(self, zs: np.ndarray, tau: float | np.ndarray, zero: float = TARGET) -> Measures:
-        """Describe single splines, one to a row of `zs`; residuals below `zero` count as none.
-
-        `active` is the number of parameters that the penalty leaves free. At a vertex that is
-        the number of interpolated points and active constraints.
-        """
+        """Describe single splines, one to a row of `zs`; residuals below `zero` count as none."""
         loss, interpolated = self.loss(zs, tau, zero)
-        rough = np.abs(self.roughness.times(zs.T)).T
-        largest = rough.max(axis=1, initial=0.0)
-        tolerance = 100 * zero * np.maximum(largest, 1.0)[:, None]
-        bent = np.count_nonzero(rough > tolerance, axis=1)
-        penalty = np.where(bent, largest if self.penalty == "linf" else rough.sum(axis=1), 0.0)
+        terms = np.abs(self.roughness.times(zs.T)).T
+        largest = terms.max(axis=1, initial=0.0)
+        tolerance = _DERIVATIVE_ROUNDING * zero * np.maximum(largest, 1.0)[:, None]
+        straight = terms <= tolerance
+        curved = ~straight.all(axis=1)
         if self.penalty == "linf":
-            inside = np.count_nonzero(rough < largest[:, None] - tolerance, axis=1)
-            bent = np.where(bent, 1 + inside, 0)
+            penalty = largest
+            # The bound on |g''| is one parameter, and so is g'' on each piece that stays below it.
+            below = terms < largest[:, None] - tolerance
+            free = 1 + np.count_nonzero(below, axis=1)
+            repeated = self._repeated_on_plateaus(zs, below, straight, zero)
+        else:
+            penalty = terms.sum(axis=1)
+            free = np.count_nonzero(~straight, axis=1)
+            repeated = np.zeros_like(free)
+        parameters = _LINE + curved * free
+        active = parameters - curved * repeated
         unit = self.sample.units.weight * self.sample.units.y_scale / self.lam_unit
-        return Measures(loss, penalty * unit, interpolated, 2 + bent)
+        dimension = np.minimum(interpolated, active)
+        return Measures(loss, curved * penalty * unit, interpolated, parameters, active, dimension)
+
+    def _repeated_on_plateaus(
+        self, zs: np.ndarray, counted: np.ndarray, straight: np.ndarray, zero: float
+    ) -> np.ndarray:
+        """Count the `counted` pieces of each quadratic spline, after the first of each plateau.
+
+        A plateau is a flat stretch with more observations on it than a line can be made to meet.
+        """
+        mesh = self.space.mesh
+        # Between knots that are level, a parabola can still ripple at no cost in the penalty.
+        rises = np.diff(mesh.rows(mesh.knots).times(zs.T), axis=0).T
+        flat = straight | (np.abs(rises) <= zero)
+        continues = flat[:, 1:] & flat[:, :-1]
+        repeated = np.zeros(len(zs), np.int64)
+        for curve in np.flatnonzero(continues.any(axis=1)):
+            stretch_of_piece = np.append(0, np.cumsum(~continues[curve]))
+            on_curve = self.sample.merged[0].x[np.abs(self.residuals(zs[curve])) <= zero]
+            stretch_of_point = stretch_of_piece[mesh.knots[1:-1].searchsorted(on_curve)]
+            pieces = np.bincount(stretch_of_piece, counted[curve])
+            points = np.bincount(stretch_of_point, minlength=pieces.size)
+            repeated[curve] = np.maximum(pieces[points > _LINE] - 1, 0).sum()
+        return repeated
 
     def solve(
         self,

@@ -1,23 +1,48 @@
 """The choice of lam for a quantile spline by the Schwarz information criterion."""
 
 import warnings
-from collections.abc import Iterator
-from itertools import count as naturals
+from functools import cached_property
+from itertools import permutations
 from typing import NamedTuple
 
 import numpy as np
 
 from shapesplines.errors import SelectionWarning
-from shapesplines.programs.path import Path, fit_on, lam_path, path_work, schwarz
+from shapesplines.programs.path import (
+    NEGLIGIBLE_RESIDUAL,
+    Path,
+    fit_on,
+    lam_path,
+    log_mean_loss,
+    path_work,
+    schwarz_price,
+)
 from shapesplines.programs.quantile import QuantileFit, QuantileProgram
+from shapesplines.sample import Sample
 from shapesplines.selection import Selection, first_best
 from shapesplines.solvers.problem import Infeasible, SolverFailure
 
-# Up to here the exact path takes no longer than a grid.
+# Up to this `path_work` the exact path takes no longer than a grid.
 _EXACT_WORK = 5e7
+# Fits change little between lam and half of it (He & Ng 1999, section 3, advise a ratio of 1 to 4).
 _GRID_RATIO = 2.0
-# The grid ends once SIC has risen above its best by the price of this many parameters.
+# The grid spans this ratio at most: beyond it the penalty is lost in the rounding of the loss.
+_GRID_SPAN = 1e13
+# SIC is jagged, so the grid ends only once it is above its best by the price of so many parameters.
 _PATIENCE = 12
+# But not while the loss is this many times what noise explains: on clean data SIC first rises
+# with the points that the curve meets, and falls again when it reaches the last of them.
+_FAR_ABOVE_NOISE = 10
+# It also ends once every knot is in use and so many scores running agree to within this over n,
+# which is far below the price of one parameter.
+_SETTLED_SCORES = 4
+_SETTLED_CHANGE = 1e-3
+# SIC is meant for a dimension "not too close to n" (He & Ng 1999, section 3): up to this share.
+_TRUSTED_SHARE = 1 / 3
+# Third differences remove a curve's slope and curvature; a short table has too few higher ones.
+_DIFFERENCE_ORDER = 3
+# The smallest lam of a path is 0 and its largest infinite; each interval is cut to this ratio.
+_OPEN_INTERVAL_RATIO = 4.0
 
 
 class Chosen(NamedTuple):
@@ -26,6 +51,86 @@ class Chosen(NamedTuple):
     selection: Selection
     fit: QuantileFit
     path: Path | None
+
+
+class _Scores(NamedTuple):
+    """For each fit: SIC, the price of one parameter, and the noise added to its loss."""
+
+    sic: np.ndarray
+    price: np.ndarray
+    added_noise: np.ndarray
+
+
+class _Criterion:
+    """SIC (Koenker, Ng & Portnoy 1994, equation 2.4), corrected where it would reward noise."""
+
+    def __init__(self, program: QuantileProgram) -> None:
+        self._program = program
+
+    @cached_property
+    def _noise(self) -> float:
+        """The loss that noise alone gives one row at the median, in the user's units."""
+        sample = self._program.sample
+        return _mean_absolute_noise(sample) * sample.units.y_scale * sample.units.weight
+
+    def __call__(
+        self, loss: np.ndarray, dimension: np.ndarray, interpolated: np.ndarray
+    ) -> _Scores:
+        """Score fits that are in order of falling lam."""
+        # Points on the curve beyond its dimension lie on a plateau. They have no noise, and
+        # counting them in n would make a parameter too cheap for the rows that have some.
+        n = len(self._program.sample) - np.maximum(interpolated - dimension, 0)
+        price = schwarz_price(n) / n
+        # SIC falls without limit towards interpolation, because a fit forces some residuals to
+        # zero. From the first fit that is too rough for it, these count as noise instead.
+        rough = np.logical_or.accumulate(dimension > _TRUSTED_SHARE * n)
+        forced_zeros = rough * np.minimum(dimension, interpolated)
+        tau = self._program.taus[0]
+        # At level tau the mean loss is this share of the median's; exactly so for uniform noise.
+        share = 4 * tau * (1 - tau)
+        added_noise = forced_zeros * share * self._noise
+        sic = log_mean_loss(self._program, loss + added_noise) + price * dimension
+        return _Scores(sic, price, added_noise)
+
+    def finished(self, scores: _Scores, loss: float, saturated: bool) -> bool:
+        """Tell whether no lam below the latest, whose fit has this `loss`, is worth trying."""
+        sample = self._program.sample
+        n = len(sample)
+        sic = scores.sic
+        risen = sic[-1] > sic.min() + _PATIENCE * scores.price[-1]
+        # The noise is that of the mean at each x, which replicates make smaller than a row's.
+        noise_loss = n * self._noise * np.sqrt(n / sample.distinct.size)
+        unexplained = loss > _FAR_ABOVE_NOISE * noise_loss
+        improving = first_best(sic) == sic.size - 1
+        exhausted = loss <= scores.added_noise[-1] and not improving
+        latest = sic[-_SETTLED_SCORES:]
+        settled = latest.size == _SETTLED_SCORES and np.ptp(latest) < _SETTLED_CHANGE / n
+        return bool((risen and not unexplained) or exhausted or (saturated and settled))
+
+
+def _mean_absolute_noise(sample: Sample) -> float:
+    """Estimate the mean absolute noise, in standard units, without a fit.
+
+    Each pseudo-residual is a divided difference of neighbouring y, scaled to have the variance of
+    one (Gasser, Sroka & Jennen-Steinmetz 1986, with a higher order). Their mean is taken, not
+    their median, since a fit must not gain by running through outliers either.
+    """
+    x = sample.distinct
+    starts = sample.x.searchsorted(x)
+    totals = np.add.reduceat(sample.weights * sample.standard_y, starts)
+    y = totals / np.add.reduceat(sample.weights, starts)
+    order = min(_DIFFERENCE_ORDER, x.size - 1)
+    # Slice j takes point j of every window of order + 1 neighbours.
+    points = [slice(j, x.size - order + j) for j in range(order + 1)]
+    spans = x[points[-1]] - x[points[0]]
+    contrasts = np.ones((order + 1, spans.size))
+    for j, k in permutations(range(order + 1), 2):
+        contrasts[j] *= spans / (x[points[j]] - x[points[k]])
+    differences = np.sum(contrasts * [y[point] for point in points], axis=0)
+    residuals = np.abs(differences) / np.linalg.norm(contrasts, axis=0)
+    # A plateau says nothing about the noise elsewhere.
+    noisy = residuals[residuals > NEGLIGIBLE_RESIDUAL]
+    return float(noisy.mean()) if noisy.size else NEGLIGIBLE_RESIDUAL
 
 
 def choose_lam(
@@ -37,8 +142,8 @@ def choose_lam(
 ) -> Chosen:
     """Minimise SIC over `grid`, else over the exact path or, if that is long, a geometric grid.
 
-    SIC falls without limit towards interpolation, so fits whose dimension is above a third of
-    the rows are passed over. `grid` and `start` are in the user's units.
+    `count` names the field of `Measures` that is SIC's p. `grid` and `start` are in the user's
+    units.
     """
     if grid is None and path_work(program) <= _EXACT_WORK:
         try:
@@ -52,67 +157,63 @@ def choose_lam(
 
 def _on_path(program: QuantileProgram, path: Path, start: float | None) -> Chosen:
     # Any lam in an interval gives its curve; one in the middle gives it again after rounding.
-    lower = np.where(path.lower > 0, path.lower, path.upper / 4)
-    middle = np.sqrt(lower) * np.sqrt(
-        np.minimum(path.upper, np.where(np.isinf(path.upper), 4 * lower, np.inf))
-    )
-    middle[np.isinf(middle)] = program.lam_unit
-    selection, best = _select(program, middle[::-1], path.sic[::-1], path.dimension[::-1], start)
+    lower = np.where(path.lower > 0, path.lower, path.upper / _OPEN_INTERVAL_RATIO)
+    upper = np.where(np.isinf(path.upper), _OPEN_INTERVAL_RATIO * lower, path.upper)
+    middle = np.sqrt(lower) * np.sqrt(upper)
+    middle[np.isinf(middle)] = program.lam_unit  # One curve is optimal for every lam.
+    scores = _Criterion(program)(path.loss[::-1], path.dimension[::-1], path.interpolated[::-1])
+    rougher_exist = not _is_smoothing_spline(program)
+    selection, best = _select(middle[::-1], scores, start, rougher_exist)
     return Chosen(selection, fit_on(path, len(path) - 1 - best), path)
 
 
 def _on_grid(
     program: QuantileProgram, count: str, grid: np.ndarray | None, start: float | None, ratio: float
 ) -> Chosen:
-    n, unit = len(program.sample), program.lam_unit
-    lams, scores, dimensions = [], [], []
+    lams = _falling_grid(program, start, ratio) if grid is None else grid
+    criterion = _Criterion(program)
     fits: list[QuantileFit] = []
-    for lam in _falling(start or n * unit / 4, ratio) if grid is None else grid:
-        fit = program.solve([lam / unit], near=fits[-1] if fits else None)
-        measures = fit.program.measure(fit.solution.z[None], program.taus[0], fit.solution.zero)
-        dimension = getattr(measures, count)[0]
-        lams.append(lam)
-        dimensions.append(dimension)
-        scores.append(schwarz(program, measures.loss[0], dimension))
+    measured = []
+    for lam in lams:
+        fit = program.solve([lam / program.lam_unit], near=fits[-1] if fits else None)
         fits.append(fit.light())
-        hopeless = scores[-1] > min(scores) + _PATIENCE * np.log(n) / (2 * n)
-        saturated = measures.active[0] >= program.space.mesh.chain.dimension
-        settled = saturated and len(scores) > 3 and np.ptp(scores[-4:]) < 1e-3 / n
-        if grid is None and (hopeless or settled or dimension > max(n / 3, dimensions[0])):
+        measures = fit.program.measure(fit.solution.z[None], program.taus[0], fit.solution.zero)
+        measured.append((measures.loss, getattr(measures, count), measures.interpolated))
+        scores = criterion(*np.hstack(measured))
+        saturated = measures.parameters[0] >= program.space.mesh.chain.dimension
+        if grid is None and criterion.finished(scores, measures.loss[0], saturated):
             break
-    selection, best = _select(
-        program, np.array(lams), np.array(scores), np.array(dimensions), start
-    )
+    rougher_exist = grid is not None or not _is_smoothing_spline(program)
+    selection, best = _select(lams[: len(fits)], scores, start, rougher_exist)
     return Chosen(selection, fits[best], None)
 
 
-def _falling(first: float, ratio: float) -> Iterator[float]:
-    for step in naturals():
-        if ratio**step > 1e13:
-            return
-        yield first / ratio**step
+def _falling_grid(program: QuantileProgram, start: float | None, ratio: float) -> np.ndarray:
+    # In standard units, a bend lowers the loss by about n / 4 for each unit of penalty at most.
+    first = start or len(program.sample) * program.lam_unit / 4
+    steps = np.arange(1 + int(np.log(_GRID_SPAN) / np.log(ratio)))
+    return first / ratio**steps
+
+
+def _is_smoothing_spline(program: QuantileProgram) -> bool:
+    """Tell whether there is a knot for each x, so that no setting gives a fit beyond lam = 0."""
+    return program.space.mesh.knots.size >= program.sample.distinct.size
 
 
 def _select(
-    program: QuantileProgram,
-    lams: np.ndarray,
-    scores: np.ndarray,
-    dimensions: np.ndarray,
-    start: float | None,
+    lams: np.ndarray, scores: _Scores, start: float | None, rougher_exist: bool
 ) -> tuple[Selection, int]:
     """Pick among fits in order of falling lam."""
-    too_rough = dimensions > max(len(program.sample) / 3, dimensions[0])
-    eligible = int(np.argmax(too_rough)) if too_rough.any() else lams.size
-    best = first_best(scores[:eligible])
-    if eligible > 2 and best == eligible - 1:
+    best = first_best(scores.sic)
+    # Of one or two fits, the best is always at an end.
+    if rougher_exist and lams.size > 2 and best == lams.size - 1:
         _warn(
             f"SIC is lowest at lam={lams[best]:.3g}, the roughest fit considered; "
             "see plot_selection() for a second minimum"
         )
     elif start is not None and best == 0:
         _warn(f"SIC is lowest at lstart={start:g}; a larger lstart may find a better fit")
-    shown = slice(eligible - 1, None, -1)
-    return Selection("lam", "sic", lams[shown], scores[shown], float(lams[best])), best
+    return Selection("lam", "sic", lams[::-1], scores.sic[::-1], float(lams[best])), best
 
 
 def _warn(message: str) -> None:
