@@ -88,7 +88,12 @@ def test_a_rating_that_is_the_average_by_chance_is_fitted(read):
 
 @pytest.mark.parametrize(
     ("footer", "lines"),
-    [("Jumlah,15,80", "7"), (",3,16\n,1.58,4.06", "7-8"), ("Mean,3,16\nFoo,7,7", "8")],
+    [
+        ("Jumlah,15,80", "7"),
+        (",3,16\n,1.58,4.06", "7-8"),
+        ("Mean,3,16\nFoo,7,7", "8"),
+        ("Purata,3,16\nMedian,3,17", "7"),
+    ],
 )
 def test_a_footer_with_an_unknown_label_is_pointed_out(footer, lines, read):
     _, notes = read(HEADER + ROWS + footer)
@@ -146,6 +151,16 @@ def test_other_numbers_need_the_option_to_be_headings(read):
     assert "--header 1" in read(content)[1]
     found, notes = read(content, header_line=1)
     assert (found.y.tolist(), found.names["y"], notes) == (YIELDS, "500", "")
+
+
+def test_the_names_given_find_the_header_below_a_preamble_of_numbers(read):
+    found, notes = read("Range,0,100\nGain,1,2\n" + HEADER + ROWS, "dose", "yield")
+    assert found.y.tolist() == YIELDS
+    assert "above the data (lines 1, 2)" in notes
+
+
+def test_the_header_may_follow_a_long_preamble(read):
+    assert read("a,0,1\n" * 600 + HEADER + ROWS, header_line=601)[0].y.tolist() == YIELDS
 
 
 def test_years_above_years_are_data(read):

@@ -149,7 +149,9 @@ def _read(texts: pd.Series, form: str) -> pd.Series:
     # Left to itself, pandas reads "today" in any format, and a bare year as an ISO date.
     texts = texts.where(texts.str.contains(r"\d[-/]\d" if form == _ISO else r"\d"))
     days = pd.Series(np.nan, index=texts.index)
-    for time in ("",) if form == _ISO or re.search("%[HI]", form) else _TIME_FORMATS:
+    covers_time = form == _ISO or re.search("%[HI]", form)
+    adds_time = not covers_time and texts.str.contains(":", regex=False).any()
+    for time in _TIME_FORMATS if adds_time else ("",):
         unread = texts[days.isna()]
         stamps = pd.to_datetime(unread, format=form + time, errors="coerce", utc=True)
         stamps = stamps[stamps.dt.year >= _EARLIEST_YEAR].dt.as_unit("us")

@@ -73,7 +73,9 @@ def find_layout(
         return None
 
     if header_line is None:
-        header = _find_header(head[: start + 1], columns, sample, wanted)
+        # Names that the user gave may stand below a preamble that looks like data.
+        last = max(start, _first_row_with(wanted, head))
+        header = _find_header(head[: last + 1], columns, sample, wanted)
     else:
         header = None if header_line == NO_HEADER else 0
     earliest = 0 if header is None else header + 1
@@ -140,10 +142,19 @@ def _is_damaged_data(cells: list[Cell], columns: list[int], header: int | None) 
     return any(map(looks_like_value, picked)) or not any(map(is_text, picked))
 
 
+def _first_row_with(wanted: Sequence[str], head: Sequence[Row]) -> int:
+    """Return the index of the first row that holds all wanted names of text, or else 0."""
+    words = {comparable(name) for name in wanted if is_text(name)}
+    for index, (_, cells) in enumerate(head):
+        if words <= {comparable(cell).removeprefix("# ") for cell in cells}:
+            return index
+    return 0
+
+
 def _find_header(
     rows: Sequence[Row], columns: list[int], sample: list[list[Cell]], wanted: Sequence[str]
 ) -> int | None:
-    """Return the index of the header; the last of `rows` is the first that looks like data."""
+    """Return the index of the header; the last of `rows` is it only on strong evidence."""
     asked = {comparable(name) for name in wanted if not is_position(name, len(sample[0]))}
     # A few numbers jotted beside the table need no heading.
     full = [j for j in columns if sum(row[j] != "" for row in sample) > len(sample) / 2]

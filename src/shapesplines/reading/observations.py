@@ -71,7 +71,7 @@ def read_observations(
     rows, delimiter = _rows(read_bytes(path), form, wanted, notes)
     if form.skip_lines.ranges:
         rows = (row for row in rows if row[0] not in form.skip_lines)
-    head = list(islice(rows, HEAD_ROWS))
+    head = list(islice(rows, HEAD_ROWS + min(form.header_line or 0, MAX_LINES)))
     layout = find_layout(head, wanted, form.header_line, in_sheet=delimiter is None)
     if layout is None:
         raise ValueError(_explain_no_table(head, delimiter))

@@ -122,21 +122,26 @@ def _confirmed(
 
 
 def _unlabelled_footer(table: np.ndarray, is_summary: np.ndarray) -> range:
-    """Return the last rows, from the first that is a summary or has the numbers of one."""
+    """Return the last rows, from the last summary or an earlier row with the numbers of one."""
     start = max(len(table) - _FOOTER_ROWS, _FEWEST_ROWS_WITHOUT_LABEL)
-    last_labelled = max(np.flatnonzero(is_summary), default=-1)
-    if last_labelled >= start:
-        return range(last_labelled, len(table))
+    last_summary = max(np.flatnonzero(is_summary), default=-1)
     for row in range(start, len(table)):
-        above = table[:row]
-        if (above[:, 0] == table[row, 0]).all():
-            continue  # a replicate, which may well equal the mean of the others
-        if any(_holds(statistic, table[row], above) for statistic in _TELLING_STATISTICS):
-            # Data that go on in the same way, as 1, 2, 3, 6, 12 do, have no footer.
-            rest = table[row + 1 :]
-            if all(any(_holds(name, later, above) for name in _STATISTICS) for later in rest):
-                return range(row, len(table))
+        if row == last_summary or (not is_summary[row] and _begins_footer(table, row, is_summary)):
+            return range(row, len(table))
     return range(0)
+
+
+def _begins_footer(table: np.ndarray, row: int, is_summary: np.ndarray) -> bool:
+    above = table[:row][~is_summary[:row]]
+    if (above[:, 0] == table[row, 0]).all():  # a replicate may well equal the mean of the others
+        return False
+    if not any(_holds(name, table[row], above) for name in _TELLING_STATISTICS):
+        return False
+    # Data that go on in the same way, as 1, 2, 3, 6, 12 do, have no footer.
+    return all(
+        is_summary[later] or any(_holds(name, table[later], above) for name in _STATISTICS)
+        for later in range(row + 1, len(table))
+    )
 
 
 def _holds(statistic: str, row: np.ndarray, others: np.ndarray) -> bool:
