@@ -51,9 +51,9 @@ class _Describer:
             return _full_name(value)
         if isinstance(value, ModuleType):
             return value.__name__
-        if isinstance(value, types.BaseNamedTuple):  # its own text leaves out the fields' names
+        if isinstance(value, types.NamedTuple | types.NamedUniTuple):  # its text omits the fields
             return [self.describe(value.instance_class), self.describe(tuple(value.types))]
-        if isinstance(value, types.BaseTuple):
+        if isinstance(value, types.Tuple | types.UniTuple):
             return self.describe(tuple(value.types))
         if isinstance(value, enum.EnumMeta):
             return [_full_name(value), self.describe(tuple(value))]
