@@ -14,6 +14,9 @@ from shapesplines.shapes import parse_shape
 from shapesplines.splines.knots import natural_mesh
 from shapesplines.splines.space import Space
 
+# Many of these fits have a wrong shape on purpose.
+pytestmark = pytest.mark.filterwarnings("ignore::shapesplines.SelectionWarning")
+
 
 def draw(n, seed=0, sigma=0.3):
     rng = np.random.default_rng(seed)
@@ -81,15 +84,50 @@ def test_a_true_point_helps():
     assert errors[1] < errors[0]
 
 
-def test_a_clear_jump_gets_the_fit_of_one_small_lam():
-    rng = np.random.default_rng(0)
-    x = rng.uniform(size=100)
-    y = (x > 0.5) + rng.normal(0, 0.05, 100)
-    model = SCSS("increasing").fit(x, y)
-    assert np.sqrt(np.mean((model.predict(x) - (x > 0.5)) ** 2)) < 0.05
-    assert_allclose(SCSS("increasing", model.lam_).fit(x, y).predict(x), model.predict(x))
-    assert "average" not in model.summary()
-    assert "average" in SCSS("increasing").fit(*draw(50)).summary()
+def mean_error(model, truth, design, noise, n=100, samples=10):
+    errors = []
+    for seed in range(samples):
+        rng = np.random.default_rng(seed)
+        x = design(rng, n)
+        y = truth(x) + noise(rng, x)
+        errors.append(np.mean((model.fit(x, y).predict(x) - truth(x)) ** 2))
+    return np.mean(errors)
+
+
+def uniform(rng, n):
+    return rng.uniform(size=n)
+
+
+@pytest.mark.parametrize(
+    ("truth", "design", "sigma"),
+    [
+        (lambda x: 1.0 * (x > 0.5), uniform, 0.05),
+        (np.log, lambda rng, n: rng.lognormal(0, 1.5, n), 0.3),
+        (lambda x: np.exp(40 * (x - 1)) - np.exp(-40 * x), uniform, 0.01),
+    ],
+    ids=["jump", "skewed x", "steep ends"],
+)
+def test_an_adaptive_penalty_beats_one_lam_where_smoothness_varies(truth, design, sigma):
+    case = truth, design, lambda rng, x: rng.normal(0, sigma, x.size)
+    assert mean_error(SCSS(), *case) < 0.8 * mean_error(SCSS(lam="gcv"), *case)
+
+
+@pytest.mark.parametrize(
+    "spread",
+    [lambda x: np.exp(3 * x - 2), lambda x: np.where(np.arange(x.size) == 0, 15, 1)],
+    ids=["growing", "outlier"],
+)
+def test_uneven_noise_is_not_taken_for_detail(spread, monkeypatch):
+    case = np.sqrt, uniform, lambda rng, x: rng.normal(0, 0.1 * spread(x))
+    adaptive = mean_error(SCSS(), *case, samples=20)
+    monkeypatch.setattr(averaging, "adapted", lambda *_: [])
+    assert adaptive < 1.3 * mean_error(SCSS(), *case, samples=20)
+
+
+@pytest.mark.parametrize("n", [150, 2000])
+def test_nearly_exact_data_are_followed_beyond_five_digits(n):
+    x = np.linspace(0, 1, n)
+    assert_allclose(SCSS().fit(x, np.exp(3 * x)).predict(x), np.exp(3 * x), atol=3e-6 * np.exp(3))
 
 
 def test_many_knots_are_used_for_fine_detail():
@@ -99,11 +137,15 @@ def test_many_knots_are_used_for_fine_detail():
     assert SCSS(n_knots="all").fit(x, y).predict([0.5]) == pytest.approx(1, abs=0.1)
 
 
-def test_df_is_near_the_trace_of_the_derivative_of_the_fit():
-    x, y = draw(60, sigma=0.1)
-    model = SCSS().fit(x, y)
-    moved = [SCSS().fit(x, y + 1e-5 * unit).predict(x) @ unit for unit in np.eye(60)]
-    assert model.df_ == pytest.approx(np.sum(moved - model.predict(x)) / 1e-5, abs=1.5)
+def test_df_is_a_little_below_the_trace_of_the_derivative_of_the_fit():
+    # The trace also counts the response of the priors' weights to the data, which df_ leaves out.
+    shortfalls = []
+    for seed in range(6):
+        x, y = draw(30, seed, sigma=0.1)
+        model = SCSS().fit(x, y)
+        moved = [SCSS().fit(x, y + 1e-5 * unit).predict(x) @ unit for unit in np.eye(30)]
+        shortfalls.append(np.sum(moved - model.predict(x)) / 1e-5 - model.df_)
+    assert 0 < np.median(shortfalls) < 2
 
 
 @pytest.mark.parametrize("group", priors())
@@ -192,11 +234,15 @@ def test_the_short_search_finds_the_minimum_of_a_long_one(shape):
         assert scores[80] - scores.min() < 1e-3 * 0.3**2
 
 
-def test_it_is_near_the_best_lam_with_many_rows():
-    x, y = draw(20_000)
-    model = SCSS("increasing").fit(x, y)
-    others = [error(SCSS("increasing", model.lam_ * 3.0**k).fit(x, y), x) for k in range(-3, 4)]
-    assert error(model, x) < 1.2 * min(others)
+def test_it_beats_the_best_lam_in_hindsight_with_many_rows():
+    averaged, best = [], []
+    for seed in range(5):
+        x, y = draw(20_000, seed)
+        model = SCSS("increasing").fit(x, y)
+        fits = (SCSS("increasing", model.lam_ * 3.0**k).fit(x, y) for k in range(-3, 4))
+        averaged.append(error(model, x))
+        best.append(min(error(fit, x) for fit in fits))
+    assert np.mean(averaged) < np.mean(best)
 
 
 def test_a_grid_is_obeyed():

@@ -44,7 +44,8 @@ def test_many_oscillations_get_many_knots():
     x = np.linspace(0, 1, 5000)
     truth = np.sin(250 * x)
     y = truth + np.random.default_rng(0).normal(0, 0.2, x.size)
-    assert largest_error(SCSS(), x, y, truth) < 0.25
+    # The first 65 knots cannot follow 40 periods at all.
+    assert np.std(SCSS().fit(x, y).predict(x) - truth) < 0.06
 
 
 def test_ties_weights_and_a_point_beyond_the_data():

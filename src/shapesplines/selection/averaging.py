@@ -11,7 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from shapesplines.programs.least_squares import LeastSquares
-from shapesplines.selection.likelihood import EXACT, smoothness
+from shapesplines.selection.adaptive import adapted
+from shapesplines.selection.likelihood import EXACT, log_prior, smoothness
 from shapesplines.selection.priors import PLACES, Priors, priors
 from shapesplines.shapes import Point
 from shapesplines.solvers.demmler_reinsch import Diagonalised, diagonalise
@@ -23,6 +24,12 @@ _DECAYS = (0.75, 1.0, 1.5, 2.0)
 _SPLINES = 0.2
 # The variance of a prior's strongest component over that of the noise, in half decades.
 _SIGNALS = 10 ** np.arange(-2, 10, 0.5)
+# A given point weighs this many times all the rows: it holds, yet the problem stays well scaled.
+_POINT_WEIGHT = 3
+# Keeps the factor finite for a prior that the data cannot see.
+_LEAST_EIGENVALUE = 1e-200
+# A log Bayes factor that the residuals of noisy data do not reach.
+_PLAINLY_NOT_NOISE = 10.0
 
 
 class Average(NamedTuple):
@@ -35,16 +42,18 @@ class Average(NamedTuple):
 
 
 def posterior_mean(program: LeastSquares) -> Average:
-    """Average over splines of every lam and decay and, for cubic splines, over `priors`."""
+    """Average over splines of every lam and decay and, if cubic, over `adapted` and `priors`."""
     form, n = _with_points(program)
     splines = smoothness(form, n, _DECAYS)
     variance = float(splines.probabilities @ splines.variances)
     if program.order != 2 or not form.strength[2:].any():
         return Average(form, splines.kept * form.target, splines.kept.sum(), variance)
-    mesh, x = program.space.mesh, program.sample.x
+    mesh = program.space.mesh
+    x = program.sample.x
     slopes = mesh.rows(x[0] + PLACES * (x[-1] - x[0]), 1).times(form.directions)
     first, last = mesh.rows(x[[0, -1]]).times(form.directions)
-    bends, rises = np.diff(slopes[:, 2:], axis=0), last - first
+    bends = np.diff(slopes[:, 2:], axis=0)
+    rises = last - first
     # Coordinates run over the straight line of mean zero, and then the penalised directions.
     tilt = rises[:2] / np.linalg.norm(rises[:2])
     target = np.append(form.target[:2] @ tilt, form.target[2:])
@@ -54,6 +63,10 @@ def posterior_mean(program: LeastSquares) -> Average:
     logs = [np.array([splines.evidence + np.log(_SPLINES / len(_DECAYS)) + free_line])]
     means = [np.append(target[0], (splines.kept * form.target)[2:])]
     dfs = [np.array([splines.kept.sum()])]
+    for component in adapted(program, form, n, splines, _DECAYS):
+        logs.append(np.array([component.evidence + np.log(_SPLINES / len(_DECAYS)) + free_line]))
+        means.append(np.append(target[0], component.fitted))
+        dfs.append(np.array([2 + component.df]))
     for group in priors():
         design = _design(group, bends, rises, form.strength)
         evidence, mean, df = _evidence(group, design, target, residual, n)
@@ -65,19 +78,37 @@ def posterior_mean(program: LeastSquares) -> Average:
     probabilities /= probabilities.sum()
     mean = probabilities @ np.vstack(means)
     line = form.target[:2] + (mean[0] - target[0]) * tilt
-    return Average(form, np.append(line, mean[1:]), probabilities @ np.concatenate(dfs), variance)
+    df = probabilities @ np.concatenate(dfs)
+    return _twiced(Average(form, np.append(line, mean[1:]), df, variance), n)
+
+
+def _twiced(average: Average, n: int) -> Average:
+    """Smooth the residuals too, if they are plainly not noise (Tukey 1977).
+
+    The functions of `priors` are tabulated to four digits, and nearly exact data have more.
+    """
+    form = average.form
+    rest = form.target - average.fitted
+    models = smoothness(form._replace(target=rest), n)
+    squares = form.residual + rest[2:] @ rest[2:] + EXACT * n
+    evidence_of_noise = -max(n - 2, 1) * np.log(squares) / 2
+    if models.evidence < evidence_of_noise + _PLAINLY_NOT_NOISE:
+        return average
+    fitted = average.fitted + models.kept * rest
+    return average._replace(fitted=fitted, df=max(average.df, models.kept.sum()))
 
 
 def _with_points(program: LeastSquares) -> tuple[Diagonalised, int]:
     """Count each point that the curve must pass through as a row that outweighs all the data."""
-    n, mesh = len(program.sample), program.space.mesh
+    n = len(program.sample)
+    mesh = program.space.mesh
     points = [shape for shape in program.space.shapes if isinstance(shape, Point)]
     through = sorted({(p.x, p.y) for p in points if (p.nu, p.sense) == (0, "==")})
     if not through:
         return program.form, n
     x, y = np.array(through, float).T
     pins = mesh.rows(x.copy()).less((y - mesh.units.y_centre) / mesh.units.y_scale)
-    rows = Rows.stack([program.data, pins.scaled(np.sqrt(3 * n))])
+    rows = Rows.stack([program.data, pins.scaled(np.sqrt(_POINT_WEIGHT * n))])
     return diagonalise(rows, program.basis, program.order), n + x.size
 
 
@@ -107,12 +138,12 @@ def _evidence(
     contrasts = np.where(bends_only, n - 2, n - 1)[:, None]
     totals = target[1:] @ target[1:] + np.where(bends_only, 0.0, target[0] ** 2)[:, None]
     sizes, rotations = np.linalg.eigh(design @ design.swapaxes(1, 2))
-    factors = _SIGNALS / np.maximum(sizes[:, -1:], 1e-200)
+    factors = _SIGNALS / np.maximum(sizes[:, -1:], _LEAST_EIGENVALUE)
     along = (design @ target)[:, None] @ rotations
     lost = 1 / (1 + np.maximum(sizes, 0.0)[..., None] * factors[:, None])
     squares = residual + np.maximum(totals - factors * (along**2 @ lost)[:, 0], 0.0)
     df = sizes.shape[1] - lost.sum(axis=1)
-    logs = power[:, None] * np.log(np.maximum(df * (1 - df / contrasts) / 4, 1e-300))
+    logs = power[:, None] * log_prior(df, contrasts)
     logs -= (contrasts * np.log(squares) - np.log(lost).sum(axis=1)) / 2
     top = logs.max(axis=1)
     shares = np.exp(logs - top[:, None])

@@ -9,13 +9,25 @@ from shapesplines.selection import Selection, first_best
 from shapesplines.solvers.problem import GAP_FLOOR
 from shapesplines.splines.rows import Rows
 
+# Each value of lam costs a fit for every fold, but only one for GCV, whose grid can be finer.
 _CV_GRID_SIZE = 20
 _GCV_GRID_SIZE = 80
+# The grids end near a degree of freedom for this share of the x values; rougher fits seldom win.
+_CV_SHARE = 0.2
+_GCV_SHARE = 0.5
+# At this multiple of the strongest direction's lam, the fit is within 1% of a polynomial.
+_STIFFEST = 100
+# The last strength over the first: the grid spans enough on few knots, and stays clear of rounding.
+_WEAKEST_RANGE = (1e-7, 0.1)
+# Keeps GCV finite at interpolation.
+_LEAST_RESIDUAL_DF = 1e-3
+# Scores within this share of the best are tied, as the solvers' tolerance cannot tell them apart.
+_TIE = 1e-7
 # Below this many rows for each knot, compressing a fold saves less than it costs.
 _COMPRESS_FROM = 10
 
 
-def default_grid(program: LeastSquares, size: int, share: float = 0.5) -> np.ndarray:
+def default_grid(program: LeastSquares, size: int, share: float = _GCV_SHARE) -> np.ndarray:
     """Span, falling, from nearly a polynomial to a degree of freedom for a `share` of the x values.
 
     A direction of strength s keeps half its size at lam = s**2, so the grid follows the design
@@ -26,8 +38,8 @@ def default_grid(program: LeastSquares, size: int, share: float = 0.5) -> np.nda
     if not strength.size:
         return np.ones(1)
     last = min(strength.size - 1, int(share * program.sample.distinct.size))
-    weakest = np.clip(strength[last], 1e-7 * strength[0], 0.1 * strength[0])
-    return np.geomspace(100 * strength[0] ** 2, weakest**2, size)
+    weakest = np.clip(strength[last], *(strength[0] * np.array(_WEAKEST_RANGE)))
+    return np.geomspace(_STIFFEST * strength[0] ** 2, weakest**2, size)
 
 
 def cross_validate(
@@ -38,12 +50,15 @@ def cross_validate(
     Every fold is fitted with the shapes, on the knots of the whole sample. The default grid
     stops short of rough fits, which are slow and seldom win, unless its last value is the best.
     """
-    sample, space, n = program.sample, program.space, len(program.sample)
+    sample = program.sample
+    space = program.space
+    n = len(sample)
     folds = min(folds, n)
     fold_of = np.random.default_rng(seed).permutation(n) % folds
     if n > _COMPRESS_FROM * folds * space.mesh.knots.size:
         parts = [residual_rows(sample.take(fold_of == fold), space) for fold in range(folds)]
-        rows, sizes = Rows.stack(parts), np.array([part.size for part in parts])
+        rows = Rows.stack(parts)
+        sizes = np.array([part.size for part in parts])
     else:
         rows = space.mesh.rows(sample.x).less(sample.standard_y)
         rows = rows.scaled(np.sqrt(sample.standard_weights)).take(fold_of.argsort(kind="stable"))
@@ -53,7 +68,7 @@ def cross_validate(
     def score(grid: np.ndarray) -> np.ndarray:
         return program.held_out_errors(grid, rows, starts) / n
 
-    return _lowest(program, "cv", score, lams, default_grid(program, _CV_GRID_SIZE, 0.2))
+    return _lowest(program, "cv", score, lams, default_grid(program, _CV_GRID_SIZE, _CV_SHARE))
 
 
 def generalised(program: LeastSquares, lams: np.ndarray | None) -> Selection:
@@ -62,7 +77,8 @@ def generalised(program: LeastSquares, lams: np.ndarray | None) -> Selection:
 
     def score(grid: np.ndarray) -> np.ndarray:
         fits = program.along(grid)
-        return n * program.data.sums_of_squares(fits.z) / np.maximum(n - fits.df, 1e-3) ** 2
+        residual_df = np.maximum(n - fits.df, _LEAST_RESIDUAL_DF)
+        return n * program.data.sums_of_squares(fits.z) / residual_df**2
 
     return _lowest(program, "gcv", score, lams, default_grid(program, _GCV_GRID_SIZE))
 
@@ -79,11 +95,13 @@ def _lowest(
     scores = score(lams)
     while given is None and 1 < lams.size < 2 * default.size and _best(scores) == lams.size - 1:
         further = lams[-1] * (lams[-1] / lams[-2]) ** np.arange(1, default.size // 10 + 1)
-        lams, scores = np.append(lams, further), np.append(scores, score(further))
-    values, best = lams * program.lam_unit, _best(scores)
+        lams = np.append(lams, further)
+        scores = np.append(scores, score(further))
+    values = lams * program.lam_unit
+    best = _best(scores)
     scores = scores * program.sample.units.y_scale**2
     return Selection("lam", name, values[::-1], scores[::-1], float(values[best]))
 
 
 def _best(scores: np.ndarray) -> int:
-    return first_best(scores, 1e-7 * max(scores.min(), GAP_FLOOR))
+    return first_best(scores, _TIE * max(scores.min(), GAP_FLOOR))

@@ -22,6 +22,8 @@ _MISFIT_OF_NEIGHBOURS = 9.0
 _OWN_VARIANCE = 0.5
 # In standard units: residuals below this are not worth a knot, even without noise.
 _NEGLIGIBLE = 1e-6
+# Each end piece is halved this often; that brought steep ends near the error of a fine mesh.
+_END_HALVINGS = 3
 # The search for lam takes time cubic in the number of knots, and about a second at this many.
 _MOST_KNOTS = 600
 
@@ -36,6 +38,10 @@ def search_program(program: LeastSquares) -> LeastSquares:
 
 def with_enough_knots(program: LeastSquares, candidates: np.ndarray) -> LeastSquares:
     """Add some of the sorted `candidates` to the knots, until no piece shows lack of fit."""
+    # A natural spline is straight at its ends; short end pieces keep that bias small.
+    step = candidates.size // program.space.mesh.knots.size // 2 ** np.arange(1, _END_HALVINGS + 1)
+    beside_ends = candidates[np.append(step, -1 - step)]
+    program = _on(program, np.union1d(program.space.mesh.knots, beside_ends))
     while True:
         knots = program.space.mesh.knots
         misfit = _lack_of_fit(program)
@@ -52,7 +58,11 @@ def with_enough_knots(program: LeastSquares, candidates: np.ndarray) -> LeastSqu
             grown = np.union1d(knots, cuts[worst, _PARTS // 2])
         if grown.size == knots.size:
             return program
-        program = replace(program, space=program.space.on(grown))
+        program = _on(program, grown)
+
+
+def _on(program: LeastSquares, knots: np.ndarray) -> LeastSquares:
+    return replace(program, space=program.space.on(knots))
 
 
 def _lack_of_fit(program: LeastSquares) -> np.ndarray:

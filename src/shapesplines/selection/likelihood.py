@@ -12,7 +12,12 @@ import numpy as np
 
 from shapesplines.solvers.demmler_reinsch import Diagonalised
 
+# The likelihood changes little over a quarter of a decade of lam.
 _STEPS_IN_A_DECADE = 4
+# This many decades of lam beyond a direction's own, it is kept or lost to within 1%.
+_MARGIN = 2
+# Directions weaker than this share of the strongest are too ill-determined to set the range of lam.
+_WEAKEST = 1e-7
 #: For each row, in standard units: below this a sum of squares is rounding error.
 EXACT = 1e-20
 
@@ -40,27 +45,36 @@ def lam_range(form: Diagonalised) -> np.ndarray:
     strength = form.strength[form.unpenalised :]
     if not strength.any():
         return np.ones(1)
-    weakest = max(strength[strength > 0][-1] / strength[0], 1e-7)
-    decades = np.arange(2, 2 * np.log10(weakest) - 2.1, -1 / _STEPS_IN_A_DECADE)
+    weakest = max(strength[strength > 0][-1] / strength[0], _WEAKEST)
+    step = 1 / _STEPS_IN_A_DECADE
+    # A part of a step more, so that rounding cannot drop the last value.
+    decades = np.arange(_MARGIN, 2 * np.log10(weakest) - _MARGIN - 0.4 * step, -step)
     return strength[0] ** 2 * 10**decades
 
 
-def smoothness(form: Diagonalised, n: int, decays: Sequence[float] = (1.0,)) -> Smoothness:
-    """Weigh every lam and decay by its restricted likelihood (Wahba 1985) and a prior.
+def log_prior(df: np.ndarray, contrasts: int | np.ndarray) -> np.ndarray:
+    """Give the log of the prior of log(lam), which is ``d (1 - d / m) / 4`` at d df out of m.
 
-    With d penalised degrees of freedom out of m, the prior of log(lam) is ``d (1 - d / m)``. A
-    flat one would put nearly all its mass on the straight line, and on interpolation.
+    A flat one would put nearly all its mass on the straight line, and on interpolation. A cubic
+    spline's d goes as ``lam**(-1 / 4)``, so this one is nearly flat in d.
     """
-    lams, first = lam_range(form), form.unpenalised
+    return np.log(np.maximum(df * (1 - df / contrasts) / 4, np.finfo(float).tiny))
+
+
+def smoothness(form: Diagonalised, n: int, decays: Sequence[float] = (1.0,)) -> Smoothness:
+    """Weigh every lam and decay by its restricted likelihood (Wahba 1985) and `log_prior`."""
+    lams = lam_range(form)
+    first = form.unpenalised
     powers = np.array(decays)[:, None, None]
     ratios = form.strength[first:] ** (2 * powers) * lams[:, None] ** -powers
     ratios = ratios.reshape(len(decays) * lams.size, -1)
-    lost, contrasts = 1 / (1 + ratios), max(n - first, 1)
+    lost = 1 / (1 + ratios)
+    contrasts = max(n - first, 1)
     kept = ratios * lost
     squares = form.residual + lost @ form.target[first:] ** 2 + EXACT * n
     df = kept.sum(axis=1)
-    prior = np.maximum(df * (1 - df / contrasts) / 4, 1e-300)
-    logs = np.log(prior) - (contrasts * np.log(squares) + np.log1p(ratios).sum(axis=1)) / 2
+    deviances = contrasts * np.log(squares) + np.log1p(ratios).sum(axis=1)
+    logs = log_prior(df, contrasts) - deviances / 2
     probabilities = np.exp(logs - logs.max())
     evidence = logs.max() + np.log(probabilities.sum() / _STEPS_IN_A_DECADE)
     probabilities /= probabilities.sum()

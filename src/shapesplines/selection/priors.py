@@ -11,7 +11,9 @@ import numpy as np
 
 #: Where the functions are tabulated, as shares of the range of the data.
 PLACES = np.linspace(0, 1, 97)
-_TERMS, _TERMS_IF_SWINGING = 14, 32
+# Enough functions to space them about one correlation length apart, in the shortest field.
+_TERMS = 14
+_TERMS_IF_SWINGING = 32
 
 
 class Priors(NamedTuple):

@@ -1,0 +1,147 @@
+"""Spline priors whose roughness changes along x, learnt from the data.
+
+Wahba's (1978) prior makes the penalised derivative white noise. Here it has a variance for each
+piece, which is a locally adaptive penalty (Ruppert & Carroll 2000). The variances rise where the
+posterior uses more than the prior expects, and fall elsewhere (MacKay 1992). Each round of that
+gives one more prior for the average, and pays in evidence for having been fitted to the data.
+"""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from shapesplines.programs.least_squares import LeastSquares
+from shapesplines.selection.likelihood import Smoothness, smoothness
+from shapesplines.solvers.demmler_reinsch import Diagonalised
+
+# The next five were set by simulation, on the development curves of ``accuracy_curves.py``.
+# A variance is updated from a neighbourhood of about this many degrees of freedom each way,
+_BANDWIDTH = 1.5
+# to which this many are added that speak for no change.
+_INERTIA = 0.3
+# The update is raised to this power, which saves rounds.
+_OVER_RELAXATION = 1.5
+# The cost in log evidence of adapting at all, and of each unit that the log variance moves along x.
+_FIXED_COST = 1.0
+_COST_OF_VARIATION = 0.1
+# Each round takes an eigendecomposition, and even a jump gains little after this many.
+_MOST_ROUNDS = 8
+# The mean square of a standard normal value less the median of it and two others.
+_VARIANCE_ABOUT_MEDIAN = 0.78
+# Eigenvalues below this share of the largest are rounding error.
+_ROUNDING = 1e-15
+
+
+class Component(NamedTuple):
+    """One prior's log evidence, and its posterior means of the penalised targets and their df."""
+
+    evidence: float
+    fitted: np.ndarray
+    df: float
+
+
+class _Posterior(NamedTuple):
+    """A prior in its own principal directions; `modes` has their white noise, one to a column."""
+
+    smoothness: Smoothness
+    modes: np.ndarray
+    target: np.ndarray
+    kept: np.ndarray
+
+    @property
+    def variance(self) -> float:
+        """The posterior mean of the variance of the noise."""
+        return float(self.smoothness.probabilities @ self.smoothness.variances)
+
+
+def adapted(
+    program: LeastSquares, form: Diagonalised, n: int, plain: Smoothness, decays: Sequence[float]
+) -> Iterator[Component]:
+    """Adapt the `plain` spline prior round by round, for as long as its evidence rises."""
+    first = form.unpenalised
+    modes = program.roughness.times(form.directions[:, first:])
+    design = modes * form.strength[first:]
+    posterior = _Posterior(plain, modes, form.target[first:], plain.kept[first:])
+    log_variances = np.zeros(program.space.mesh.n_pieces)
+    to_beat = -_FIXED_COST
+    plain_fit = posterior.kept * posterior.target
+    noise = _local_noise(program)
+    for _ in range(_MOST_ROUNDS):
+        log_variances += _update(posterior, noise)
+        deviations = np.exp((log_variances - log_variances.max()) / 2)
+        scaled = design * np.repeat(deviations, len(design) // deviations.size)[:, None]
+        posterior, fitted = _posterior(scaled, form, n, decays)
+        cost = _FIXED_COST + _COST_OF_VARIATION * np.abs(np.diff(log_variances)).sum()
+        # Evidence assumes even noise. A gain made at an outlier, or where the noise is larger,
+        # is scaled down as a quasi-likelihood is.
+        dispersion = _noise_under(fitted - plain_fit, program, form, noise) / posterior.variance
+        gain = posterior.smoothness.evidence - plain.evidence
+        evidence = plain.evidence + min(gain, gain / max(dispersion, 1.0)) - cost
+        yield Component(evidence, fitted, posterior.kept.sum())
+        if gain - cost < to_beat:
+            return
+        to_beat = gain - cost
+
+
+def _local_noise(program: LeastSquares) -> np.ndarray:
+    """Estimate each piece's noise variance from a running median, which follows jumps exactly."""
+    sample = program.sample
+    weights = sample.standard_weights
+    y = sample.standard_y
+    if sample.distinct.size < len(sample):
+        ties = sample.x.searchsorted(sample.distinct)
+        weights = np.add.reduceat(weights, ties)
+        y = np.add.reduceat(sample.standard_weights * y, ties) / weights
+    medians = np.clip(y[1:-1], np.minimum(y[:-2], y[2:]), np.maximum(y[:-2], y[2:]))
+    squares = weights[1:-1] * (y[1:-1] - medians) ** 2 / _VARIANCE_ABOUT_MEDIAN
+    starts = sample.distinct[1:-1].searchsorted(program.space.mesh.knots)
+    running = np.append(0.0, np.cumsum(squares))
+    return np.diff(running[starts]) / np.maximum(np.diff(starts), 1)
+
+
+def _noise_under(
+    change: np.ndarray, program: LeastSquares, form: Diagonalised, noise: np.ndarray
+) -> float:
+    """Average the pieces' `noise` over where a `change` of the penalised targets moves the fit."""
+    data = program.data
+    z = form.spline(np.append(np.zeros(form.unpenalised), change))
+    squares = np.square(data(z) + data.offset)
+    pieces = data.columns[:, 0] // (program.space.mesh.degree + 1)
+    return float(squares @ noise[pieces] / (squares.sum() + np.finfo(float).tiny))
+
+
+def _update(posterior: _Posterior, noise: np.ndarray) -> np.ndarray:
+    """Give the change in each piece's log variance: MacKay's ratio, smoothed along x."""
+    _, modes, target, kept = posterior
+    # In units of their prior standard deviations, so that each square is expected to be `kept`.
+    coefficients = target * np.sqrt(np.maximum(kept * (1 - kept), 0.0) / posterior.variance)
+    used = np.square(modes @ coefficients).reshape(noise.size, -1).sum(axis=1)
+    expected = (np.square(modes) @ kept).reshape(noise.size, -1).sum(axis=1)
+    # Distances are in degrees of freedom, so a neighbourhood narrows as a feature sharpens.
+    places = np.cumsum(expected) - expected / 2
+    kernel = np.exp(-np.square((places[:, None] - places) / _BANDWIDTH) / 2)
+    dispersion = kernel @ (expected * noise) / (kernel @ expected + _INERTIA) / posterior.variance
+    # Where the noise is above its average, a large posterior mean says that much less.
+    signal = kernel @ used / np.maximum(dispersion, 1.0)
+    ratio = (signal + _INERTIA) / (kernel @ expected + _INERTIA)
+    return _OVER_RELAXATION * np.log(ratio)
+
+
+def _posterior(
+    design: np.ndarray, form: Diagonalised, n: int, decays: Sequence[float]
+) -> tuple[_Posterior, np.ndarray]:
+    """Weigh every lam and decay for targets of covariance ``design.T @ design``; give the mean."""
+    first = form.unpenalised
+    eigenvalues, vectors = np.linalg.eigh(design.T @ design)
+    known = np.flatnonzero(eigenvalues > _ROUNDING * eigenvalues[-1])[::-1]
+    vectors = vectors[:, known]
+    strength = np.sqrt(eigenvalues[known])
+    target = form.target[first:] @ vectors
+    residual = form.residual + np.square(form.target[first:] - vectors @ target).sum()
+    rotated = form._replace(strength=strength, target=target, unpenalised=0, residual=residual)
+    models = smoothness(rotated, n - first, decays)
+    modes = design @ (vectors / strength)
+    # By way of the design, so that rounding stays small in directions that the data hardly see.
+    fitted = modes @ (models.kept * target / strength) @ design
+    return _Posterior(models, modes, target, models.kept), fitted
