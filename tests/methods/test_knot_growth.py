@@ -45,7 +45,7 @@ def test_many_oscillations_get_many_knots():
     truth = np.sin(250 * x)
     y = truth + np.random.default_rng(0).normal(0, 0.2, x.size)
     # The first 65 knots cannot follow 40 periods at all.
-    assert np.std(SCSS().fit(x, y).predict(x) - truth) < 0.06
+    assert np.std(SCSS().fit(x, y).predict(x) - truth) < 0.05
 
 
 def test_ties_weights_and_a_point_beyond_the_data():

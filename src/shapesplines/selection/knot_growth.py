@@ -18,6 +18,8 @@ _MISFIT_OF_A_PIECE = 22.0
 # Slight misfit shows in the mean chi-square of neighbouring pieces; this limit is as rare.
 _NEIGHBOURS = 5
 _MISFIT_OF_NEIGHBOURS = 9.0
+# Slighter misfit everywhere shows in the median, which noise leaves at 2.5, give or take 0.4.
+_MISFIT_OF_ALL = 4.0
 # A piece's variance is its neighbours', or this share of its own. So one outlier never fails it.
 _OWN_VARIANCE = 0.5
 # In standard units: residuals below this are not worth a knot, even without noise.
@@ -51,6 +53,7 @@ def with_enough_knots(program: LeastSquares, candidates: np.ndarray) -> LeastSqu
         # Halving the pieces beside a failed one keeps their lengths from changing abruptly.
         halved = np.convolve(failed, np.ones(3))[1:-1] > 0
         halved |= nearby > _MISFIT_OF_NEIGHBOURS
+        halved |= np.median(misfit) > _MISFIT_OF_ALL
         cuts = candidates[np.minimum(_parts(candidates, knots), candidates.size - 1)]
         grown = np.unique(np.concatenate([knots, cuts[failed].ravel(), cuts[halved, _PARTS // 2]]))
         if grown.size > _MOST_KNOTS:
