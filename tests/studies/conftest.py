@@ -1,7 +1,17 @@
+from pathlib import Path
+
 import pytest
 import yaml
 
+from shapesplines.studies import load_study
+from shapesplines.studies.reporting.collecting import summarise_study
+from shapesplines.studies.running.jobs import fit_batch
+from shapesplines.studies.running.planning import borrow, plan_study
+
 USER_CODE = '''
+import os
+import signal
+import time
 import warnings
 
 import numpy as np
@@ -11,8 +21,9 @@ class Polynomial:
     def __init__(self, degree=1):
         self.degree = degree
 
-    def fit(self, X, y):
-        self.coefficients = np.polyfit(X[:, 0], y, self.degree)
+    def fit(self, X, y, sample_weight=None):
+        weights = None if sample_weight is None else np.sqrt(sample_weight)
+        self.coefficients = np.polyfit(X[:, 0], y, self.degree, w=weights)
         return self
 
     def predict(self, X):
@@ -33,6 +44,12 @@ class Fragile(Polynomial):
                 raise RuntimeError("the first x is positive")
             if self.trouble == "exit":
                 raise SystemExit(3)
+            if self.trouble == "hang":
+                time.sleep(600)
+            if self.trouble == "crash":
+                os.kill(os.getpid(), signal.SIGKILL)
+            if self.trouble == "quit":
+                os._exit(0)
             if self.trouble == "warn":
                 warnings.warn("the first x is positive")
             if self.trouble == "nan":
@@ -83,8 +100,28 @@ def write_study(tmp_path):
             "methods": {"line": {"use": "mine.py:Polynomial"}},
             **changes,
         }
+        settings = {key: value for key, value in settings.items() if value is not None}
         path = folder / "study.yaml"
         path.write_text(yaml.safe_dump(settings, sort_keys=False))
         return path
 
     return write
+
+
+@pytest.fixture
+def run(tmp_path):
+    """Do a study's jobs as the workflow would, without Snakemake, and return its plan."""
+
+    def run_jobs(source, size=100, results="results"):
+        plan = plan_study(load_study(source), tmp_path / results, size)
+        for method in plan.methods.values():
+            for file in method.damaged:
+                Path(file).unlink()
+        borrow(plan)
+        for method in plan.methods.values():
+            for file in method.new:
+                fit_batch(plan, Path(file), None)
+        summarise_study(plan)
+        return plan
+
+    return run_jobs

@@ -1,13 +1,18 @@
 """`shapesplines study`, through Snakemake, from a folder that is not the checkout."""
 
+import re
 import shutil
+import subprocess
+import sys
+import time
 from pathlib import Path
 
 import pandas as pd
+import psutil
 import pytest
 
 from shapesplines.cli import main
-from shapesplines.studies import load_rows, load_study
+from shapesplines.studies import load_rows, load_study, run_study
 
 METHODS = {"bad": {"use": "mine.py:Fragile", "trouble": "raise"}}
 
@@ -34,7 +39,44 @@ def test_a_study_runs_grows_and_reports(write_study, capfd):
     assert (summary["n_ok"] + summary["n_failed"]).tolist() == [9]
     report = (folder / "report.html").read_text(encoding="utf-8")
     assert "Percentile bands, scenario 1" in report
-    assert '<script src="http' not in report
+    assert report.index("<h2>Ranking") < report.index("<h2>Comparison") < report.index("<img")
+    assert "http" not in re.sub(r'src="data:[^"]*"', "", report)
+
+
+def test_run_study_takes_a_dictionary_and_mends_damage(write_study, capfd):
+    write_study()
+    method = {"use": "my studies/mine.py:Polynomial", "degree": {"sweep": range(1, 3)}}
+    scenarios = {"truth": "cubic", "n": [20, 40], "sigma": 0.1}
+    study = {"replicates": 3, "scenarios": scenarios, "methods": {"=p": method}}
+    summary = run_study(study, results="out")
+    assert summary["method"].tolist() == ["=p[degree=1]", "=p[degree=2]"] * 2
+    assert "12/12" in capfd.readouterr().out
+    folder = Path("out/studies/study")
+    assert {"rate.pdf", "sweep__p_degree.png"} <= {file.name for file in folder.glob("figures/*")}
+
+    shutil.rmtree(".snakemake")
+    (folder / "summary.csv").write_text("scenario\n")
+    pd.testing.assert_frame_equal(run_study(study, results="out"), summary)
+    min(folder.glob("fits/*/*.npz")).write_bytes(b"PK")
+    assert run_study(study, results="out")["mspe"].tolist() == summary["mspe"].tolist()
+    assert "6/6" in capfd.readouterr().out
+
+
+def test_sigterm_ends_the_jobs(write_study):
+    path = write_study(methods={"m": {"use": "mine.py:Fragile", "trouble": "hang"}})
+    code = path.with_name("mine.py")
+    code.write_text(code.read_text().replace("time.sleep(", "open('hung', 'w'), time.sleep("))
+    with subprocess.Popen([sys.executable, "-m", "shapesplines", "study", path]) as command:
+        while not Path("hung").exists():
+            assert command.poll() is None
+            time.sleep(0.1)
+        started = psutil.Process(command.pid).children(recursive=True)
+        command.terminate()
+    assert command.returncode == 143
+    assert len(started) >= 3
+    _, alive = psutil.wait_procs(started, timeout=2)
+    assert [process for process in alive if process.status() != psutil.STATUS_ZOMBIE] == []
+    assert not list(Path("results").rglob("*.npz"))
 
 
 def test_replay_shows_the_traceback_or_the_scores(write_study, capsys):

@@ -11,30 +11,24 @@ from scipy import stats
 from shapesplines import Bounds, Concave, Convex, Decreasing, Increasing
 from shapesplines.studies import load_curves, load_rows, load_study
 from shapesplines.studies.definition.scores import violation
-from shapesplines.studies.reporting.collecting import collect
 from shapesplines.studies.reporting.figures import draw_figures
-from shapesplines.studies.running.batches import run_batch
 
 LINE = {"use": "mine.py:Polynomial"}
 
 
-def run(path, size=100):
-    study = load_study(path)
-    folder, count = path.with_name(f"results_{size}"), study.settings["replicates"]
-    batches = {label: [] for label in study.methods}
-    for label, method in study.methods.items():
-        for start in range(0, count, size):
-            batches[label].append(folder / f"{label}{start}.npz")
-            run_batch(study, method, range(start, start + size)[:count], batches[label][-1], False)
-    collect(study, batches, count, folder)
-    return study, folder
+@pytest.fixture
+def run(run):
+    def study_and_folder(path, size=100):
+        return load_study(path), Path(run(path, size, f"results_{size}").folder)
+
+    return study_and_folder
 
 
 def table(folder, name):
     return pd.read_csv(folder / f"{name}.csv")
 
 
-def test_tables_agree_with_a_direct_computation(write_study):
+def test_tables_agree_with_a_direct_computation(write_study, run):
     methods = {"line": LINE, "cubic": LINE | {"degree": 3}}
     study, folder = run(write_study(methods=methods, scores={"slope": "mine.py:slope"}))
     data = [study.scenarios[0].draw(index) for index in range(6)]
@@ -66,11 +60,18 @@ def test_tables_agree_with_a_direct_computation(write_study):
 
 @pytest.mark.parametrize(
     ("trouble", "reason"),
-    [("raise", "RuntimeError: the first x is positive"), ("nan", "NaN"), ("exit", "SystemExit")],
+    [
+        ("raise", "RuntimeError: the first x is positive"),
+        ("nan", "NaN"),
+        ("exit", "SystemExit"),
+        ("hang", "time limit of 0.5 s in scenario 1, replicate"),
+        ("crash", "SIGKILL in scenario 1, replicate"),
+        ("quit", "exit status 0"),
+    ],
 )
-def test_failures_keep_their_rows(write_study, trouble, reason):
+def test_failures_keep_their_rows(write_study, run, trouble, reason):
     methods = {"line": LINE, "bad": {"use": "mine.py:Fragile", "trouble": trouble}}
-    study, folder = run(write_study(methods=methods, replicates=12))
+    study, folder = run(write_study(methods=methods, replicates=12, time_limit=0.5))
     doomed = [index for index in range(12) if study.scenarios[0].draw(index).x[0] > 0]
     assert 0 < len(doomed) < 12
     failed = load_rows(folder).query("status == 'failed'")
@@ -82,26 +83,28 @@ def test_failures_keep_their_rows(write_study, trouble, reason):
     assert (paired["difference"], paired["n_pairs"]) == (0, 12 - len(doomed))
 
 
-def test_a_warning_is_recorded_and_is_no_failure(write_study):
+def test_a_warning_is_recorded_and_is_no_failure(write_study, run):
     _, folder = run(write_study(methods={"m": {"use": "mine.py:Fragile", "trouble": "warn"}}))
     row = table(folder, "summary").iloc[0]
     assert row["n_failed"] == 0 < row["n_warned"] < 6
     assert set(load_rows(folder)["warning"].dropna()) == {"UserWarning: the first x is positive"}
 
 
-def test_scores_may_be_several_or_not_apply_or_fail(write_study):
-    path = write_study(scores={"s": "scores.py:several"})
+def test_scores_may_be_several_or_not_apply_or_fail_alone(write_study, run):
+    path = write_study(scores={"s": "scores.py:several", "slope": "mine.py:slope"})
     path.with_name("scores.py").write_text(
         "def several(model, replicate):\n"
         "    return {'odd': replicate.index % 2 == 1, 'never': None, 'n': 1 / replicate.index}\n"
     )
     rows = load_rows(run(path)[1])
     assert rows["reason"][0] == "ZeroDivisionError: division by zero (in the score s)"
+    assert set(rows["status"]) == {"ok"}
+    assert rows["mspe"].notna().all() and rows["slope"].notna().all()
     assert rows["s_odd"][1:].tolist() == [1, 0, 1, 0, 1]
     assert "s_never" not in rows
 
 
-def test_results_do_not_depend_on_batches_or_other_methods(write_study):
+def test_results_do_not_depend_on_batches_or_other_methods(write_study, run):
     tree = {"use": "sklearn.tree:ExtraTreeRegressor"}  # draws from the global generator
     factors = {"truth": ["step", "dip"]}
     alone = run(write_study(factors, methods={"tree": tree}), size=6)[1]
@@ -112,7 +115,7 @@ def test_results_do_not_depend_on_batches_or_other_methods(write_study):
     np.testing.assert_array_equal(*curves)
 
 
-def test_skipped_cells_are_neither_ok_nor_failed_and_still_drawn(write_study):
+def test_skipped_cells_are_neither_ok_nor_failed_and_still_drawn(write_study, run):
     methods = {"NA": LINE | {"skip": {"truth": "logistic"}}, "$_$": LINE | {"degree": "x"}}
     _, folder = run(write_study(methods=methods))
     rows = load_rows(folder)
@@ -122,10 +125,10 @@ def test_skipped_cells_are_neither_ok_nor_failed_and_still_drawn(write_study):
     }
     assert table(folder, "summary")[["n_ok", "n_failed"]].to_numpy().tolist() == [[0, 0], [0, 6]]
     draw_figures(folder)
-    assert len(list(folder.rglob("*.png"))) == 3
+    assert len(list(folder.rglob("*.png"))) == len(list(folder.rglob("*.pdf"))) == 3
 
 
-def test_results_say_where_they_came_from(write_study):
+def test_results_say_where_they_came_from(write_study, run):
     study, folder = run(write_study())
     file = Path(folder, "study.json")
     record = json.loads(file.read_text())
@@ -151,3 +154,72 @@ def test_results_say_where_they_came_from(write_study):
 def test_violation_is_in_units_of_y(constraint, expected):
     curve = np.array([0.0, 3, 2, 1, 4])
     assert violation(np.arange(5.0), curve, [constraint]) == pytest.approx(expected)
+
+
+def test_a_score_that_crashes_leaves_the_fit(write_study, run):
+    path = write_study(scores={"slope": "mine.py:slope", "s": "scores.py:crash"}, replicates=2)
+    path.with_name("scores.py").write_text("import os\ndef crash(model, replicate): os._exit(1)")
+    _, folder = run(path)
+    rows = load_rows(folder)
+    assert rows[["mspe", "slope"]].notna().all(axis=None)
+    assert rows["reason"].str.endswith("(in a score)").all()
+    assert table(folder, "summary")[["n_ok", "n_unscored"]].to_numpy().tolist() == [[2, 2]]
+
+
+def test_named_scores_agree_with_their_definitions(write_study, run):
+    scores = ["squared_bias", "variance", "derivative_error", "pinball"]
+    path = write_study({"truth": "cubic", "tau": 0.8}, scores=scores, replicates=30)
+    study, folder = run(path)
+    data = [study.scenarios[0].draw(index) for index in range(30)]
+    lines = [np.polynomial.Polynomial.fit(d.x, d.y, 1) for d in data]
+    grid = data[0].grid
+    fits = np.array([line(grid) for line in lines])
+    target = grid**3 / 1000 + 0.4 * stats.norm.ppf(0.8)
+    slope_errors = [line.deriv()(grid) - 3 * grid**2 / 1000 for line in lines]
+    row = table(folder, "summary").iloc[0]
+    assert row["squared_bias"] == pytest.approx(np.mean((fits.mean(0) - target) ** 2))
+    assert row["variance"] == pytest.approx(fits.var(0).mean())
+    assert row["derivative_error"] == pytest.approx(np.mean(np.square(slope_errors)), rel=0.05)
+    # The expected check loss of a normal residual with mean m and standard deviation s.
+    m = (grid**3 / 1000 - fits)[:, 1:-1]
+    expected = m * (0.8 - stats.norm.cdf(-m / 0.4)) + 0.4 * stats.norm.pdf(m / 0.4)
+    assert row["pinball"] == pytest.approx(expected.mean(), rel=0.03)
+
+
+def test_coverage_and_width_of_a_known_band(write_study, run):
+    scores = {"coverage": "coverage", "width": {"use": "width", "level": 3}}
+    scores["whole"] = {"use": "coverage", "kind": "simultaneous"}
+    methods = {"flat": {"use": "banded.py:Flat"}, "line": LINE}
+    factors = {"truth": "mine.py:line", "design": "equispaced"}
+    path = write_study(factors, methods=methods, scores=scores, grid=21)
+    path.with_name("banded.py").write_text(
+        "class Flat:\n"
+        "    def fit(self, X, y): pass\n"
+        "    def predict(self, X): return 0 * X\n"
+        "    def band(self, X, level=5, kind=None): return 0 * X - level, 0 * X + level\n"
+    )
+    summary = table(run(path)[1], "summary").set_index("method")
+    # The truth is 2x, which lies within 5 at five of the 21 whole numbers.
+    assert summary.loc["flat", [*scores]].tolist() == pytest.approx([5 / 21, 6, 0])
+    assert summary.loc["line", [*scores]].isna().all()
+
+
+def test_labels_stay_text_in_every_csv(write_study, run):
+    labels = ["=SUM(A1)", "'=x", "-1", "@a", " +b", "'plain", "1"]
+    factors = {"truth": {"use": "step", "label": "=1+1"}}
+    _, folder = run(write_study(factors, methods=dict.fromkeys(labels, LINE)))
+    rows = load_rows(folder)
+    assert (rows["method"].unique().tolist(), {*rows["truth"]}) == (labels, {"=1+1"})
+    files = sorted(folder.glob("*.csv"))
+    assert len(files) == 5
+    for file in files:
+        text = pd.read_csv(file, dtype=str).filter(["truth", "method", "versus"])
+        assert not text.stack().str.match(r"\s*[=+@-]").any()
+
+
+def test_an_edited_table_is_not_read(write_study, run):
+    _, folder = run(write_study())
+    lines = (folder / "rows.csv").read_text().splitlines(keepends=True)
+    (folder / "rows.csv").write_text("".join(lines[:-1]))
+    with pytest.raises(ValueError, match="damaged"):
+        load_rows(folder)

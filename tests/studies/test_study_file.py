@@ -1,4 +1,5 @@
 import re
+import shutil
 from pathlib import Path
 
 import pytest
@@ -15,6 +16,9 @@ methods:
   café: {use: "mine.py:Keeper", shape: {use: Convex, on: [null, 0]}}
 scores:
 """
+LAUGHS = b"a0: &a0 [x]\n" + b"".join(
+    b"a%d: &a%d [%s]\n" % (level + 1, level + 1, b"*a%d, " % level * 9) for level in range(12)
+)
 
 
 def only(**entry):
@@ -55,6 +59,25 @@ def only(**entry):
             {"factors": {"truth": "mine.py:line"}, **only(use="SCSS", shape="$shape")},
             "the truth 'line' has no `shape`",
         ),
+        (only(use="SCSS", lam=[0.1, 1]), "write lam: {sweep: [0.1, 1]}"),
+        (only(use="QuantileSpline", tau=[0.1, 0.9], lam=1), "write tau: {sweep: [0.1, 0.9]}"),
+        (only(use="mine.py:Polynomial", degree=[1, 2]), "write degree: {sweep: [1, 2]}"),
+        (only(use="SCSS", lam={"sweep": 3}), "a sweep needs a list"),
+        (only(use="SCSS", lam={"sweep": [1, 1]}), "two methods are called 'm[lam=1]'"),
+        (only(use="__main__:Mine"), "put the code in a file"),
+        ({"extends": "chann"}, "Did you mean 'chan'?"),
+        ({"extends": "study.yaml"}, "cannot extend itself"),
+        ({"extends": "chan", "name": "chan"}, "a `name` of its own"),
+        ({"extends": "chan", "methods": {"Brunck": None}}, "Did you mean 'Brunk'?"),
+        ({"scores": ["varianse"]}, "Did you mean 'variance'?"),
+        ({"compare": "msep"}, "Did you mean 'mspe'?"),
+        ({"scenarios": None}, "either `scenarios` to simulate, or real `data`"),
+        ({"replicates": 10**12}, "too many replicates: 1,000,000,000,000"),
+        ({"grid": 10**9}, "too many points in the grid"),
+        ({"factors": {"n": 10**12}}, "too many rows"),
+        ({"factors": {"n": [*range(1, 200)], "sigma": [*range(200)]}}, "too many scenarios"),
+        ({"factors": {"n": [*range(1, 200)]}, "replicates": 10**6}, "too many fits"),
+        (only(use="SCSS", **{key: {"sweep": [*range(99)]} for key in "abcd"}), "too many methods"),
         ({"scores": {"mspe": "mine.py:slope"}}, "the name 'mspe' is taken"),
     ],
 )
@@ -67,6 +90,11 @@ def test_a_fault_is_named_before_anything_runs(write_study, changes, message):
     ("content", "message"),
     [
         (b"", "expected a mapping"),
+        (b"name: &a [*a]", "an alias contains itself"),
+        (b"name: &a {<<: *a}", "an alias contains itself"),
+        pytest.param(b"name: " + b"[" * 5000, "nested more than 32", id="deep"),
+        pytest.param(LAUGHS, "limit of 100,000 values", id="aliases"),
+        pytest.param(b"#" * 300_000, "limit of 256 KiB", id="large"),
         (b"name: [", "is not valid YAML"),
         (TEXT.replace(": mine", ":\xa0mine").encode(), "no-break spaces"),
         (TEXT.encode("cp1252"), "is not UTF-8 text"),
@@ -104,8 +132,37 @@ def test_a_level_given_in_the_file_is_kept(write_study):
     assert study.methods["m"].build(study.scenarios[0], 0).tau == 0.5
 
 
+def test_sweeps_give_a_method_or_a_scenario_for_each_value(write_study):
+    shape = {"use": "Bounds", "upper": {"sweep": [1, 2]}}
+    entry = only(use="mine.py:Keeper", other={"sweep": [0.1, [3, 4]]}, shape=shape)
+    study = load_study(write_study({"error": {"use": "t", "df": {"sweep": [3, 5]}}}, **entry))
+    assert [scenario.labels["error"] for scenario in study.scenarios] == ["t(df=3)", "t(df=5)"]
+    assert list(study.methods)[:2] == ["m[other=0.1, upper=1]", "m[other=0.1, upper=2]"]
+    model = study.methods["m[other=[3, 4], upper=2]"].build(study.scenarios[0], 0)
+    assert (model.other, model.shape.upper) == ([3, 4], 2)
+
+
+def test_a_list_is_kept_where_the_method_takes_one(write_study):
+    methods = {
+        "ridge": {"use": "sklearn.linear_model:Ridge", "alpha": [2.0]},
+        "scss": {"use": "SCSS", "lam": "cv", "lam_grid": [10, 1]},
+    }
+    study = load_study(write_study(methods=methods))
+    assert study.methods["ridge"].build(study.scenarios[0], 0).alpha == [2.0]
+
+
+def test_an_extension_of_chan_may_drop_scenarios_and_keeps_the_data_sets():
+    study = load_study({"extends": "chan", "scenarios": {"truth": "cubic", "error": "t"}})
+    chan = load_study(ROOT / "workflows/studies/chan.yaml")
+    [same] = (item for item in chan.scenarios if item.labels == study.scenarios[0].labels)
+    assert list(study.methods) == list(chan.methods)
+    assert study.scenarios[0].draw(3).y.tolist() == same.draw(3).y.tolist()
+
+
 @pytest.mark.parametrize(
     "path", sorted(ROOT.glob("workflows/studies/*.yaml")), ids=lambda p: p.stem
 )
 def test_shipped_studies_are_valid(path):
+    if ".R:" in path.read_text(encoding="utf-8") and not shutil.which("Rscript"):
+        pytest.skip("needs R")
     assert load_study(path).name == path.stem

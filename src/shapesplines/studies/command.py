@@ -1,23 +1,22 @@
 """The command `shapesplines study`."""
 
 import argparse
-import json
-import os
 import shlex
 import shutil
-import subprocess
 import sys
 import sysconfig
 import traceback
 from pathlib import Path
 
-from shapesplines.files import write_text
-from shapesplines.studies.definition.names import unknown
+from shapesplines.studies.definition.messages import unknown
 from shapesplines.studies.definition.study import Study, load_study
-from shapesplines.studies.reporting.results import load_rows, read_table
+from shapesplines.studies.launching import DEFAULT_BATCH, Launch
+from shapesplines.studies.reporting.results import load_rows
 from shapesplines.studies.running.fitting import evaluate
+from shapesplines.studies.running.planning import check_jobs
+from shapesplines.studies.running.processes import run_to_end
 
-_SNAKEFILE = Path(__file__).with_name("workflow") / "Snakefile"
+_INTERRUPTED = 130  # the shell's exit status after Ctrl-C
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -42,17 +41,22 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     """Run or replay the study, and return the exit status."""
     study = load_study(arguments.file)
+    for note in study.notes:
+        print(note, file=sys.stderr)
     if arguments.replay:
         return _replay(study, *arguments.replay)
 
-    folder = Path(arguments.results, "studies", study.name)
-    if arguments.dry_run:
-        return _snakemake(study, arguments, "--dry-run")
-    status = _snakemake(study, arguments)
-    if status == 0 and arguments.report:
-        status = _snakemake(study, arguments, "--report", str(folder / "report.html"))
-    if status == 0:
-        _show_results(folder, arguments.file)
+    if not arguments.profile:  # which may set the batch size
+        check_jobs(study, study.replicates, arguments.batch or DEFAULT_BATCH)
+    options = (arguments.results, arguments.cores, arguments.batch, arguments.profile)
+    launch = Launch(arguments.file, study, *options)
+    try:
+        status = run_to_end([*launch.command(), *(["--dry-run"] if arguments.dry_run else [])])
+    except KeyboardInterrupt:
+        print("Interrupted. The same command resumes the study.", file=sys.stderr)
+        return _INTERRUPTED
+    if status == 0 and not arguments.dry_run:
+        _show_results(launch.folder, arguments)
     return status
 
 
@@ -62,42 +66,23 @@ def _positive(text: str) -> int:
     return int(text)
 
 
-def _snakemake(study: Study, arguments: argparse.Namespace, *options: str) -> int:
-    # In a file, because --config would replace the profile's; here, for cluster nodes to read.
-    settings = Path(".snakemake", "studies", f"{study.name}.json").absolute()
-    write_text(settings, json.dumps({"study": str(study.path), "results": arguments.results}))
-    command = [sys.executable, "-m", "snakemake", "--snakefile", str(_SNAKEFILE)]
-    command += ["--configfile", str(settings), "--nolock", "--rerun-incomplete", "--keep-going"]
-    command += ["--scheduler", "greedy", "--quiet", "reason", "host", "--show-failed-logs"]
-    command += ["--workflow-profile", "none"]
-    if arguments.profile:
-        command += ["--profile", arguments.profile]
-    if arguments.cores or not (arguments.profile or os.environ.get("SNAKEMAKE_PROFILE")):
-        command += ["--cores", str(arguments.cores or "all")]
-    if arguments.batch:
-        command += ["--config", f"batch={arguments.batch}"]
-    with subprocess.Popen([*command, *options]) as process:
-        try:
-            return process.wait()
-        except KeyboardInterrupt:  # Snakemake got it too, and is cancelling its jobs
-            process.wait()
-            print("Interrupted. The same command resumes the study.", file=sys.stderr)
-            return 130
+def _show_results(folder: Path, arguments: argparse.Namespace) -> None:
+    # Not at the top, so that a fault in the file is reported before pandas is loaded.
+    from shapesplines.studies.reporting.report import as_text, write_report
+    from shapesplines.studies.reporting.summaries import failures
 
-
-def _show_results(folder: Path, file: Path) -> None:
-    from shapesplines.studies.reporting.summaries import failures, readable_summary
-
-    summary = read_table(folder / "summary.csv")
-    omitted = ["mspe_grid", "worst_error", "violation", "curvature_violation"]
-    print(readable_summary(summary).drop(columns=omitted, errors="ignore").to_string(index=False))
-    print(f"\nCells are mean (standard error). Tables and figures are in {folder}")
-    if not summary["n_failed"].any():
-        return
+    print(as_text(folder))
+    if arguments.report:
+        print(f"The report is {write_report(folder)}")
     for first in failures(load_rows(folder)).itertuples():
         replay = ["--replay", first.method, str(first.scenario), str(first.replicate)]
-        print(f"\n{first.method}: {first.n_failed} fits failed, the first with {first.reason}")
-        print(f"  To replay it: {shlex.join([_program(), 'study', str(file), *replay])}")
+        what = (
+            f"{first.times} fits failed"
+            if first.failed == "fits"
+            else f"{first.times} fits lack a score"
+        )
+        print(f"\n{first.method}: {what}, the first with {first.reason}")
+        print(f"  To replay it: {shlex.join([_program(), 'study', str(arguments.file), *replay])}")
 
 
 def _program() -> str:
@@ -113,11 +98,12 @@ def _replay(study: Study, label: str, number: str, index: str) -> int:
         raise ValueError(f"--replay: {unknown('method', label, study.methods)}")
     for name, text, valid in (
         ("scenario", number, range(1, len(study.scenarios) + 1)),
-        ("replicate", index, range(int(study.settings["replicates"]))),
+        ("replicate", index, range(study.replicates)),
     ):
         if not text.isdecimal() or int(text) not in valid:
             raise ValueError(f"--replay: the {name} must be from {valid[0]} to {valid[-1]}.")
-    method, scenario = study.methods[label], study.scenarios[int(number) - 1]
+    method = study.methods[label]
+    scenario = study.scenarios[int(number) - 1]
     factors = ", ".join(f"{factor}={value}" for factor, value in scenario.labels.items())
     print(f"{label} on replicate {index} of scenario {number} ({factors})", flush=True)
     if not method.applies_to(scenario):

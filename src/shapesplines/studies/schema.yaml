@@ -2,7 +2,7 @@ $schema: https://json-schema.org/draft/2020-12/schema
 title: A shapesplines study
 type: object
 additionalProperties: false
-required: [name, replicates, scenarios, methods]
+required: [replicates, methods]
 properties:
   format:
     description: the version of this file's format, which is 1
@@ -12,6 +12,20 @@ properties:
     type: string
     pattern: '^\w[\w.-]*$'
   description: {type: string}
+  extends:
+    description: a shipped study or a file, whose keys and stored fits this study takes over
+    type: string
+  time_limit:
+    description: the seconds that one fit may take
+    type: number
+    exclusiveMinimum: 0
+  compare:
+    description: the score by which the methods are compared; lower is better
+    type: string
+  folds:
+    description: the number of folds into which real data are split in each repeat
+    type: integer
+    minimum: 2
   seed: {type: integer, minimum: 0}
   replicates: {type: integer, minimum: 1}
   grid:
@@ -29,13 +43,33 @@ properties:
       design: {$ref: "#/$defs/values", items: {$ref: "#/$defs/choice"}}
       n: {$ref: "#/$defs/values", items: {type: integer, minimum: 1}}
       sigma: {$ref: "#/$defs/values", items: {type: number, minimum: 0, maximum: 1.0e+300}}
-      tau:
-        $ref: "#/$defs/values"
-        items:
-          description: a quantile level between 0 and 1, or "mean"
-          anyOf:
-            - {type: number, exclusiveMinimum: 0, exclusiveMaximum: 1}
-            - {const: mean}
+      tau: {$ref: "#/$defs/values", items: {$ref: "#/$defs/level"}}
+  data:
+    description: a label for each real data set, followed by its file and columns
+    type: object
+    minProperties: 1
+    propertyNames: {type: string, minLength: 1}
+    additionalProperties:
+      description: 'a mapping such as {file: cars.csv, x: weight, y: mpg}'
+      type: object
+      additionalProperties: false
+      required: [x, y]
+      properties:
+        file: {type: string}
+        dataset: {type: string}
+        x: {type: [string, integer, array], minItems: 1, items: {type: [string, integer]}}
+        y: {type: [string, integer]}
+        weights: {type: [string, integer]}
+        shape: {}
+        tau:
+          if: {type: array}
+          then: {$ref: "#/$defs/values", items: {$ref: "#/$defs/level"}}
+          else: {$ref: "#/$defs/level"}
+        encoding: {type: string}
+        delimiter: {type: string, minLength: 1, maxLength: 1}
+        decimal: {enum: [".", ","]}
+        date_format: {type: string}
+        sheet: {type: string}
   methods:
     description: a label for each method, followed by its class under "use" and its arguments
     type: object
@@ -51,14 +85,19 @@ properties:
           description: the scenarios to which the method does not apply
           type: object
           additionalProperties: false
-          properties: {truth: {}, error: {}, design: {}, n: {}, sigma: {}, tau: {}}
+          properties: {truth: {}, error: {}, design: {}, n: {}, sigma: {}, tau: {}, data: {}}
   scores:
-    description: a name for each further score, followed by "file.py:function"
+    description: a list of built-in scores, or a name for each followed by its function
     type: object
     propertyNames: {type: string, pattern: '^[^\W\d]\w*$'}
     additionalProperties: {$ref: "#/$defs/choice"}
 $defs:
   values: {type: array, minItems: 1, uniqueItems: true}
+  level:
+    description: a quantile level between 0 and 1, or "mean"
+    anyOf:
+      - {type: number, exclusiveMinimum: 0, exclusiveMaximum: 1}
+      - {const: mean}
   choice:
     description: a name, "file.py:function", or a mapping with one of these under "use"
     type: [string, object]

@@ -56,6 +56,7 @@ def contaminated(share: float = 0.1, scale: float = 10) -> Law:
         def excess(z: float) -> float:
             return (1 - share) * special.ndtr(z) + share * special.ndtr(z / scale) - tau
 
+        # The mixture's quantile lies between those of its two parts.
         limit = (abs(special.ndtri(tau)) + 1) * max(1, scale)
         return optimize.brentq(excess, -limit, limit)
 

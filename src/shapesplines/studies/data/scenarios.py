@@ -1,77 +1,33 @@
-"""Scenarios, and the data sets drawn from them."""
+"""Simulated scenarios, and the data sets drawn from them."""
 
-from __future__ import annotations
-
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from functools import cached_property, partial
+from typing import Any
 
 import numpy as np
 
-if TYPE_CHECKING:
-    from shapesplines.studies.data.laws import Law
-    from shapesplines.studies.data.truths import Truth
+from shapesplines.studies.data.laws import Law
+from shapesplines.studies.data.replicates import SEEDS, HeldOut, Replicate, Scenario, read_only
+from shapesplines.studies.data.truths import Truth
 
 FACTORS = ("truth", "error", "design", "n", "sigma", "tau")
+# Enough that the noise of the test rows is small beside that of a fit to a few hundred.
+_LEAST_TEST_ROWS = 1000
 
 
 @dataclass(frozen=True)
-class Replicate:
-    """One simulated data set, as a score function receives it.
+class Simulation(Scenario):
+    """One combination of a study's factors: y = truth(x) + sigma * error."""
 
-    Attributes
-    ----------
-    x, y : ndarray
-        The data, in the order drawn.
-    grid : ndarray
-        Equally spaced points over the true function's domain.
-    target : callable
-        The curve to be estimated: the true function, or the true conditional quantile.
-    shape : tuple or None
-        The true function's constraints, if it states them.
-    labels : dict
-        The scenario's truth, error, design, n, sigma and tau.
-    index : int
-        The replicate's number, from 0.
-    seed : int
-        A seed of this replicate's own, for bootstraps and other random steps.
-    """
-
-    x: np.ndarray
-    y: np.ndarray
-    grid: np.ndarray
-    target: Callable[[np.ndarray], np.ndarray]
-    shape: tuple[Any, ...] | None
-    labels: dict[str, Any]
-    index: int
-    seed: int
-
-
-@dataclass(frozen=True)
-class Scenario:
-    """One combination of a study's factors: y = truth(x) + sigma * error.
-
-    `entropy` comes from the study's seed and from what defines the data, not from the
-    scenario's place in the study. So any two studies with the same seed share its data sets.
-    """
-
-    number: int
-    labels: dict[str, Any]
     truth: Truth
     law: Law
     design: Callable[[np.random.Generator, int], np.ndarray]
-    grid_size: int
-    entropy: int
-
-    @property
-    def tau(self) -> float | None:
-        """The quantile level that is the target, or None for the mean."""
-        return None if self.labels["tau"] == "mean" else self.labels["tau"]
 
     @cached_property
     def grid(self) -> np.ndarray:
-        return _read_only(np.linspace(*self.truth.domain, self.grid_size))
+        return read_only(np.linspace(*self.truth.domain, self.grid_size))
 
     def target(self, x: np.ndarray) -> np.ndarray:
         """Return the curve that methods are scored against."""
@@ -85,18 +41,38 @@ class Scenario:
 
     def draw(self, index: int) -> Replicate:
         """Return the data set with this number, which depends on nothing else in the study."""
-        rng = np.random.default_rng(np.random.SeedSequence(self.entropy, spawn_key=(index,)))
-        seed = int(rng.integers(2**31))
+        rng = self.generator(index)
+        seed = int(rng.integers(SEEDS))
+        x, y = self._sample(rng)
+        return Replicate(
+            x=x,
+            y=y,
+            grid=self.grid,
+            target=self.target,
+            shape=self.shape,
+            labels=self.labels,
+            index=index,
+            seed=seed,
+            held_out=partial(self._test_rows, index),
+        )
+
+    def _sample(self, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
         n = self.labels["n"]
         low, high = self.truth.domain
         positions = _one_for_each(self.design(rng, n), n, "the design", constant=False)
         if positions.min() < 0 or positions.max() > 1:
             raise ValueError("the design must return positions between 0 and 1.")
-        x = _read_only(low + (high - low) * positions)
+        x = read_only(low + (high - low) * positions)
         errors = _one_for_each(self.law.draw(rng, x), n, "the error law", constant=False)
         signal = _one_for_each(self.truth.function(x), n, "the true function")
-        y = _read_only(signal + self.labels["sigma"] * errors)
-        return Replicate(x, y, self.grid, self.target, self.truth.shape, self.labels, index, seed)
+        return x, read_only(signal + self.labels["sigma"] * errors)
+
+    def _test_rows(self, index: int) -> HeldOut:
+        """Pool further samples of size n, since a design may depend on n."""
+        rng = self.generator(index, 1)
+        count = math.ceil(_LEAST_TEST_ROWS / self.labels["n"])
+        x, y = np.concatenate([self._sample(rng) for _ in range(count)], axis=1)
+        return HeldOut(x, y, None)
 
 
 def _one_for_each(values: Any, n: int, source: str, constant: bool = True) -> np.ndarray:
@@ -107,9 +83,4 @@ def _one_for_each(values: Any, n: int, source: str, constant: bool = True) -> np
         raise ValueError(f"{source} must return {n} values, not an array of shape {array.shape}.")
     if not np.isfinite(array).all():
         raise ValueError(f"{source} returned NaN or infinity.")
-    return array
-
-
-def _read_only(array: np.ndarray) -> np.ndarray:
-    array.flags.writeable = False
     return array

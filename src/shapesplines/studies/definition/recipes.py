@@ -5,18 +5,28 @@ from collections.abc import Mapping
 from functools import cache
 from importlib import import_module
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol, runtime_checkable
 
-from shapesplines.studies.definition.names import located, unknown
+from shapesplines.studies.definition.messages import located, unknown
 from shapesplines.studies.definition.references import Reference, check_arguments, resolve
 
 SHAPE_PLACEHOLDERS = ("$shape", "$monotone", "$curvature")
 PLACEHOLDERS = (*SHAPE_PLACEHOLDERS, "$tau", "$sigma", "$n", "$seed")
 
 
+@runtime_checkable
+class Estimator(Protocol):
+    """All that a study asks of a method."""
+
+    def fit(self, X: Any, y: Any) -> Any: ...
+
+    def predict(self, X: Any) -> Any: ...
+
+
 @cache
 def built_in_classes() -> dict[str, type]:
     """Return the estimators and constraints that a study may name without a module."""
+    # By name, as an import statement would put every method into each one's fingerprint.
     modules = map(import_module, ("shapesplines", "shapesplines.baselines"))
     public = {name: getattr(module, name) for module in modules for name in module.__all__}
     return {
@@ -56,8 +66,9 @@ class Recipe:
         if "use" in value:
             classes = built_in_classes()
             if kind == "method":
-                classes = {name: cls for name, cls in classes.items() if hasattr(cls, "fit")}
-            resolved["use"] = reference = resolve(str(value["use"]), self._folder, kind, classes)
+                classes = {name: cls for name, cls in classes.items() if issubclass(cls, Estimator)}
+            reference = resolve(str(value["use"]), self._folder, kind, classes)
+            resolved["use"] = reference
             check_arguments(reference.target, [key for key in value if key != "use"])
             self.references.append(reference)
         for key, item in value.items():
@@ -79,6 +90,6 @@ def _built(value: Any, supplied: Mapping[str, Any]) -> Any:
         return items
     if value in PLACEHOLDERS:
         if value not in supplied:
-            raise ValueError(f"{value} has a value only among a method's arguments.")
+            raise ValueError(f"{value} has no value here.")
         return supplied[value]
     return value

@@ -10,16 +10,23 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from shapesplines.studies.definition.names import describe, unknown
+from shapesplines.studies.definition.messages import describe, unknown
+from shapesplines.studies.definition.r_methods import RFunction
 
 
 @dataclass(frozen=True)
 class Reference:
-    """A function or class, with the module in which the study file finds it."""
+    """A function or class that a study file names, and where its code lies.
+
+    That is either a `file` of the user's or of this package, whose imports are looked for
+    in `folder`, or an installed `library`.
+    """
 
     target: Callable[..., Any]
-    module: ModuleType
     name: str
+    folder: Path
+    file: Path | None = None
+    library: str | None = None
 
 
 def resolve(
@@ -30,17 +37,22 @@ def resolve(
     if not colon:
         if built_in and name in built_in:
             target = built_in[name]
-            return Reference(target, sys.modules[target.__module__], target.__name__)
+            return _reference(target, target.__name__, sys.modules[target.__module__], folder)
         forms = 'Write "file.py:name" or "package.module:name"'
         if not built_in or "." in name:
             raise ValueError(f"{text!r} does not say where to find the {kind}. {forms}.")
         raise ValueError(f"{unknown(kind, name, built_in)} {forms} for any other.")
+    if place.endswith((".R", ".r")):
+        if kind != "method":
+            raise ValueError(f"{text}: only a method can be written in R.")
+        file = _existing_file(place, folder)
+        return Reference(RFunction(file, name), name, folder, file)
 
     module = _load(place, folder)
     if not callable(getattr(module, name, None)):
         public = [key for key, value in vars(module).items() if callable(value) and key[0] != "_"]
         raise ValueError(f"{place}: {unknown(kind, name, public)}")
-    return Reference(getattr(module, name), module, name)
+    return _reference(getattr(module, name), name, module, folder)
 
 
 def check_arguments(
@@ -63,18 +75,35 @@ def check_arguments(
         raise ValueError(f"{getattr(function, '__name__', function)}: {error}.") from error
 
 
-def _load(place: str, folder: Path) -> ModuleType:
+def _reference(target: Any, name: str, module: ModuleType, folder: Path) -> Reference:
+    library = module.__name__.partition(".")[0]
+    if library == "shapesplines":  # go to the definition, past any module that re-exports it
+        return Reference(target, name, folder, Path(inspect.getfile(target)).resolve())
+    file = Path(vars(module).get("__file__") or "").resolve()
+    is_installed = {"site-packages", "dist-packages"} & {*file.parts}
+    if file.suffix == ".py" and not is_installed:
+        return Reference(target, name, folder, file)
+    return Reference(target, name, folder, library=library)
+
+
+def _existing_file(place: str, folder: Path) -> Path:
     path = (folder / Path(place).expanduser()).resolve()
-    is_file = place.endswith(".py")
-    if is_file and not path.is_file():
-        neighbours = sorted(file.name for file in path.parent.glob("*.py"))
+    if not path.is_file():
+        neighbours = sorted(file.name for file in path.parent.glob(f"*{path.suffix}"))
         raise ValueError(f"{path.parent}: {unknown('file', path.name, neighbours)}")
+    return path
+
+
+def _load(place: str, folder: Path) -> ModuleType:
+    if place == "__main__":
+        raise ValueError('fits run in other processes, so put the code in a file: "file.py:name".')
+    file = _existing_file(place, folder) if place.endswith(".py") else None
     # Last on the path, so that a user's file can import its neighbours but hides no library.
-    home = str(path.parent if is_file else folder)
+    home = str(file.parent if file else folder)
     if home not in sys.path:
         sys.path.append(home)
     try:
-        return _run_file(path) if is_file else importlib.import_module(place)
+        return _run_file(file) if file else importlib.import_module(place)
     except (Exception, SystemExit) as error:
         raise ValueError(f"importing {place} failed with {describe(error)}") from error
 
@@ -84,7 +113,8 @@ def _run_file(path: Path) -> ModuleType:
     text = path.read_bytes()
     name = f"{path.stem}_{hashlib.sha256(bytes(path) + text).hexdigest()[:12]}"
     if name not in sys.modules:
-        module = sys.modules[name] = ModuleType(name)
+        module = ModuleType(name)
+        sys.modules[name] = module
         module.__file__ = str(path)
         try:
             exec(compile(text, path, "exec"), vars(module))

@@ -5,7 +5,7 @@ import sys
 from types import ModuleType
 from typing import Any
 
-from shapesplines.studies.definition.names import unknown
+from shapesplines.studies.definition.messages import unknown
 
 
 def check(settings: Any, schema: dict[str, Any]) -> None:

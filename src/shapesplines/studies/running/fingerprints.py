@@ -1,83 +1,125 @@
-"""A name for a method's results that changes whenever they could."""
+"""Hashes of all that determines a fit: one for each method, and one for each scenario."""
 
+import hashlib
 import re
-import sys
 from functools import cache
 from importlib import metadata
+from importlib.util import find_spec
 from pathlib import Path
 
+from shapesplines.studies.definition import factors, r_session, real_data
 from shapesplines.studies.definition.digests import digest
-from shapesplines.studies.definition.method import Method
+from shapesplines.studies.definition.methods import Method
+from shapesplines.studies.definition.origins import DefinedScenario
+from shapesplines.studies.definition.r_methods import RFunction
 from shapesplines.studies.definition.references import Reference
 from shapesplines.studies.definition.study import Study
+from shapesplines.studies.running import fitting
+from shapesplines.studies.running.edits import Stamps, stamp
 from shapesplines.studies.running.provenance import NUMERICAL_PACKAGES
-from shapesplines.studies.running.sources import PACKAGE, imported_files, text_behind
+from shapesplines.studies.running.sources import imported_files, imports_numba
 
-# Estimators import these to show or store a fit; they cannot change one.
-_PRESENTATION = [PACKAGE / name for name in ("plots", "summary.py", "saving.py")]
+_DIGITS = 12  # 48 bits, so that a million versions would hardly have two alike
+_LONGEST_LABEL = 40  # in a folder's name
 
 
 class Fingerprints:
-    """The code behind a study's methods, as it stands now. Methods share most of it."""
+    """The code and settings behind a study as they stand now. Files count as a whole."""
 
     def __init__(self, study: Study) -> None:
         self._study = study
-        roots = [study.path.parent]
-        self._imported = cache(lambda file: imported_files([file], roots, _PRESENTATION))
-        self._text_behind = cache(text_behind)
-        harness = Path(__file__).with_name("batches.py").resolve()
-        self._shared = [
-            [study.settings[key] for key in ("seed", "grid", "scenarios", "scores")],
-            _contents({harness, *self._imported(harness)}),
-            list(map(self._code, study.references)),
-            [metadata.version(name) for name in NUMERICAL_PACKAGES],
-        ]
+        self._stamps: Stamps = {}
+        self._hash = cache(self._read_hash)
+        self._with_imports = cache(_with_imports)
+        self._versions = [metadata.version(name) for name in NUMERICAL_PACKAGES]
+        self._score_references = [score.reference for score in study.model_scores.values()]
+        builder = real_data if study.has_real_data else factors
+        self._data_code = self._with_imports(Path(str(builder.__file__)), study.path.parent)
+        self._fitting_code = self._with_imports(Path(fitting.__file__), study.path.parent)
 
     def folder_name(self, method: Method) -> str:
-        """Return the method's label followed by a hash of all that determines its rows.
+        """Return the method's label followed by a hash of all that it does with a data set.
 
-        That leaves out the number of replicates, the other methods, and where the files lie.
+        That leaves out the scenarios, the other methods, and where the files lie.
         """
-        code = list(map(self._code, method.references))
-        fingerprint = digest([self._shared, method.label, method.entry, code])
-        return f"{re.sub(r'[^A-Za-z0-9_-]', '_', method.label)[:40]}-{fingerprint[:12]}"
+        scores = {name: score.entry for name, score in self._study.model_scores.items()}
+        code = list(map(self._code, (*method.references, *self._score_references)))
+        shared = [self._hashes(self._fitting_code), self._versions]
+        fingerprint = digest([method.label, method.call, scores, code, shared])
+        label = re.sub(r"[^A-Za-z0-9_-]", "_", method.label)
+        return f"{label[:_LONGEST_LABEL]}-{fingerprint[:_DIGITS]}"
+
+    def scenario_keys(self) -> list[str]:
+        """Return a hash of each scenario's data, which does not depend on the other scenarios."""
+        return list(map(self._scenario_key, self._study.definitions))
 
     def uses_kernels(self, method: Method) -> bool:
-        """Say whether a method, or a score of the study, can reach the compiled solvers."""
-        files = filter(None, map(_own_file, (*self._study.references, *method.references)))
-        return any(
-            other.is_relative_to(PACKAGE / "solvers")
-            for file in files
-            for other in self._imported(file)
-        )
+        """Say whether a method, or a score of the study, can reach compiled code."""
+        references = (*method.references, *self._score_references)
+        files = {file for reference in references for file in self._files(reference)}
+        return any(imports_numba(file) for file in files if file.suffix == ".py")
+
+    def stamps(self, method: Method | None = None) -> Stamps:
+        """Return when the files behind the data, and behind `method`, were last changed."""
+        definitions = self._study.definitions
+        references = [reference for item in definitions for reference in item.references]
+        files = self._data_code | {file for item in definitions for file in item.files}
+        if method is not None:
+            references += [*method.references, *self._score_references]
+            files |= self._fitting_code
+        for reference in references:
+            files |= self._files(reference)
+        libraries = {"numpy", "scipy", "numba", *(reference.library for reference in references)}
+        # An upgrade rewrites a library's first file.
+        for library in filter(None, libraries):
+            files |= _first_file(library)
+        for file in files:
+            self._hash(file)
+        return {str(file): self._stamps[str(file)] for file in sorted(files)}
+
+    def _scenario_key(self, definition: DefinedScenario) -> str:
+        scenario = definition.scenario
+        settings = [scenario.entropy, scenario.labels, scenario.grid_size, definition.entries]
+        code = list(map(self._code, definition.references))
+        files = self._hashes({*self._data_code, *definition.files})
+        return digest([settings, code, files])[:_DIGITS]
 
     def _code(self, reference: Reference) -> object:
-        file = _own_file(reference)
-        if file is None:
-            return library_versions(reference)
-        return [self._text_behind(file, reference.name), _contents(self._imported(file))]
+        return [self._hashes(self._files(reference)), library_versions(reference)]
+
+    def _files(self, reference: Reference) -> set[Path]:
+        if reference.file is None:
+            return set()
+        if isinstance(reference.target, RFunction):
+            return {*r_session.r_sources(reference.file), r_session.SCRIPT}
+        return self._with_imports(reference.file, reference.folder)
+
+    def _hashes(self, files: set[Path]) -> list[tuple[str, str]]:
+        return sorted((file.name, self._hash(file)) for file in files)
+
+    def _read_hash(self, file: Path) -> str:
+        # The time first, so that an edit between the two steps shows as an edit.
+        self._stamps[str(file)] = stamp(file)
+        return hashlib.sha256(file.read_bytes().replace(b"\r\n", b"\n")).hexdigest()
 
 
 def library_versions(reference: Reference) -> dict[str, str]:
-    """Return the version of the installed library, if any, that holds a function or class."""
-    if _own_file(reference) is not None:
+    """Return the version of the library that holds a function, or of R and its packages."""
+    if isinstance(reference.target, RFunction):
+        versions = r_session.session_for(reference.target.file).versions
+        return {name if name == "R" else f"R {name}": text for name, text in versions.items()}
+    if reference.library is None:
         return {}
-    top_level = reference.module.__name__.partition(".")[0]
-    return {name: metadata.version(name) for name in _distributions().get(top_level, [])}
+    return {name: metadata.version(name) for name in _distributions().get(reference.library, [])}
 
 
-def _own_file(reference: Reference) -> Path | None:
-    """Return the file, if it is this package's or the user's and not an installed library's."""
-    location = getattr(reference.module, "__file__", None) or ""
-    file = Path(location).resolve()
-    if file.is_relative_to(PACKAGE):  # go to the definition, past any module that re-exports it
-        return Path(str(sys.modules[reference.target.__module__].__file__)).resolve()
-    is_installed = {"site-packages", "dist-packages"} & {*file.parts}
-    return file if file.suffix == ".py" and not is_installed else None
+def _with_imports(file: Path, folder: Path) -> set[Path]:
+    return {file.resolve(), *imported_files([file], [folder], for_fitting=True)}
 
 
-def _contents(files: set[Path]) -> list[str]:
-    return sorted(digest([file.name, file.read_bytes().splitlines()]) for file in files)
+def _first_file(library: str) -> set[Path]:
+    spec = find_spec(library)
+    return {Path(str(spec.origin))} if spec and spec.has_location else set()
 
 
 _distributions = cache(metadata.packages_distributions)

@@ -1,87 +1,133 @@
 """Fit and score one method on one replicate."""
 
+from __future__ import annotations
+
 import math
 import random
 import time
 import warnings
-from collections.abc import Mapping
+from collections.abc import Generator, Mapping
 from numbers import Real
-from typing import Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from shapesplines.studies.data.scenarios import Replicate, Scenario
-from shapesplines.studies.definition.method import Method
-from shapesplines.studies.definition.names import describe
-from shapesplines.studies.definition.scores import check_score_name, score_curve
-from shapesplines.studies.definition.study import Study
+from shapesplines.studies.data.replicates import Replicate, Scenario, as_columns
+from shapesplines.studies.definition.messages import describe
+from shapesplines.studies.definition.methods import Method, fit
+from shapesplines.studies.definition.scores import (
+    check_score_name,
+    errors_from_target,
+    held_out_errors,
+    violations,
+)
 
-OK, FAILED, NOT_APPLICABLE = "ok", "failed", "not applicable"
+if TYPE_CHECKING:
+    from shapesplines.studies.definition.study import Study
+
+OK = "ok"
+FAILED = "failed"
+NOT_APPLICABLE = "not applicable"
+
+
+class Outcome(NamedTuple):
+    """A fit's status, reason, warning and scores, and its curve on the grid unless it failed."""
+
+    row: dict[str, Any]
+    curve: np.ndarray | None
+
+    def with_reason(self, reason: str) -> Outcome:
+        reasons = filter(None, [self.row.get("reason"), reason])
+        return Outcome(self.row | {"reason": "; ".join(reasons)}, self.curve)
+
+
+def failure(reason: str) -> Outcome:
+    return Outcome({"status": FAILED, "reason": reason}, None)
 
 
 def run_replicate(
     study: Study, method: Method, scenario: Scenario, index: int
-) -> tuple[dict[str, Any], np.ndarray | None]:
-    """Return a replicate's raw row and, unless it failed, the fitted curve on the grid."""
-    row: dict[str, Any] = {"scenario": scenario.number, "replicate": index}
-    if not method.applies_to(scenario):
-        return row | {"status": NOT_APPLICABLE}, None
-    replicate = scenario.draw(index)
+) -> Generator[Outcome, None, None]:
+    """Yield the outcome after the fit, and again after each of the study's further scores.
+
+    So a score that hangs or crashes does not take the fit with it.
+    """
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         try:
-            scores, curve = evaluate(study, method, scenario, replicate)
+            replicate = scenario.draw(index)
+            model, scores, curve = _fit_and_score(study, method, scenario, replicate)
         except (Exception, SystemExit) as error:
-            reason = " ".join([describe(error), *getattr(error, "__notes__", ())])
-            return row | {"status": FAILED, "reason": reason}, None
-    if caught:
-        row["warning"] = (
-            f"{caught[0].category.__name__}: {' '.join(str(caught[0].message).split())}"
-        )
-    return row | {"status": OK} | scores, curve
+            yield failure(describe(error))
+            return
+        outcome = Outcome({"status": OK, **scores}, curve)
+        yield _with_first_warning(outcome, caught)
+        for name, score in study.model_scores.items():
+            try:
+                outcome.row.update(_named_values(name, score.function(model, replicate)))
+            except (Exception, SystemExit) as error:
+                outcome = outcome.with_reason(f"{describe(error)} (in the score {name})")
+            yield _with_first_warning(outcome, caught)
 
 
 def evaluate(
     study: Study, method: Method, scenario: Scenario, replicate: Replicate
 ) -> tuple[dict[str, float], np.ndarray]:
     """Return the scores and the curve on the grid; whatever goes wrong is raised."""
+    model, scores, curve = _fit_and_score(study, method, scenario, replicate)
+    for name, score in study.model_scores.items():
+        scores |= _named_values(name, score.function(model, replicate))
+    return scores, curve
+
+
+def _fit_and_score(
+    study: Study, method: Method, scenario: Scenario, replicate: Replicate
+) -> tuple[Any, dict[str, float], np.ndarray]:
     # For methods that draw from the global generators, as scikit-learn's do by default.
     np.random.seed(replicate.seed)  # noqa: NPY002
     random.seed(replicate.seed)
 
     model = method.build(scenario, replicate.seed)
-    column, y = replicate.x[:, None].copy(), replicate.y.copy()
+    held_out = replicate.held_out() if study.has_real_data else None
+    points = replicate.x if held_out is None else held_out.x
     start = time.perf_counter()
-    model.fit(column, y)
-    at_data, on_grid = _predictions(model, replicate)
+    fit(model, replicate)
+    at_points, on_grid = _predictions(model, points, replicate.grid)
     seconds = time.perf_counter() - start
 
-    scores = score_curve(replicate, at_data, on_grid) | {"seconds": seconds}
-    if not math.isfinite(scores["mspe"] + scores["mspe_grid"]):
+    if held_out is None:
+        scores = errors_from_target(replicate, at_points, on_grid)
+    else:
+        scores = held_out_errors(held_out, at_points, scenario.tau)
+    if not all(map(math.isfinite, scores.values())):
         raise OverflowError("the predictions are too large to square")
+    scores |= violations(replicate, on_grid)
+    scores["seconds"] = seconds
     if isinstance(getattr(model, "lam_", None), Real):
         scores["lam"] = float(model.lam_)
-    for name, score in study.scores.items():
-        try:
-            scores |= _named_values(name, score.function(model, replicate))
-        except Exception as error:
-            error.add_note(f"(in the score {name})")
-            raise
-    return scores, on_grid
+    return model, scores, on_grid
 
 
-def _predictions(model: Any, replicate: Replicate) -> tuple[np.ndarray, np.ndarray]:
-    points = np.concatenate([replicate.x, replicate.grid])
-    values = np.asarray(model.predict(points[:, None]), dtype=float)
-    if values.shape not in (points.shape, (points.size, 1)):
-        raise ValueError(f"predict returned shape {values.shape} for {points.size} rows")
-    values = values.ravel()
-    at_data, on_grid = values[: replicate.x.size], values[replicate.x.size :]
-    if not np.isfinite(at_data).all():
+def _predictions(model: Any, points: Any, grid: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Predict in one call, since for a method in R each call is a fit."""
+    everywhere = np.concatenate([points, grid]) if grid.size else points
+    count = len(everywhere)
+    values = np.asarray(model.predict(as_columns(everywhere)), dtype=float)
+    if values.shape not in ((count,), (count, 1)):
+        raise ValueError(f"predict returned shape {values.shape} for {count} rows")
+    at_points, on_grid = np.split(values.ravel(), [len(points)])
+    if not np.isfinite(at_points).all():
         raise ValueError("predict returned NaN or infinity")
     if not np.isfinite(on_grid).all():
         raise ValueError("predict returned NaN or infinity on the grid, which goes beyond the data")
-    return at_data, on_grid
+    return at_points, on_grid
+
+
+def _with_first_warning(outcome: Outcome, caught: list[warnings.WarningMessage]) -> Outcome:
+    if not caught:
+        return outcome
+    text = f"{caught[0].category.__name__}: {' '.join(str(caught[0].message).split())}"
+    return Outcome(outcome.row | {"warning": text}, outcome.curve)
 
 
 def _named_values(name: str, value: Any) -> dict[str, float]:

@@ -22,9 +22,8 @@ def compile_kernels(log: Path, stamp: Path) -> None:
     """Compile in a process of its own, unless `stamp` shows that nothing has changed since."""
     if os.environ.get("NUMBA_DISABLE_JIT", "0") != "0":
         return
-    files = sorted(imported_files([PACKAGE / "warmup.py"]))
-    # Times and not texts, because numba's cache goes by them.
-    state = digest([metadata.version("numba"), [(file, file.stat().st_mtime) for file in files]])
+    files = sorted(imported_files([PACKAGE / "warmup.py"], for_fitting=True))
+    state = digest([metadata.version("numba"), [file.read_bytes() for file in files]])
     if stamp.is_file() and stamp.read_text() == state:
         return
     print("Compiling the solvers, once after each install or edit.", file=sys.stderr, flush=True)

@@ -1,56 +1,168 @@
-"""What the workflow must build for a study."""
+"""What the workflow must build for a study, given what is stored."""
 
 import fcntl
+import json
+import math
 import os
-from dataclasses import dataclass
+import shutil
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
-from shapesplines.files import remove_unfinished
-from shapesplines.studies.definition.study import load_study
-from shapesplines.studies.running.batches import plan_batches
-from shapesplines.studies.running.fingerprints import Fingerprints
+from shapesplines.files import atomic_path, remove_unfinished
+from shapesplines.studies.definition import limits
+from shapesplines.studies.definition.digests import digest
+from shapesplines.studies.definition.methods import Method
+from shapesplines.studies.definition.r_methods import RFunction
+from shapesplines.studies.definition.study import Study
+from shapesplines.studies.running.batches import Batch, free_name, gaps, overlap, stored_batches
+from shapesplines.studies.running.edits import Stamps
+from shapesplines.studies.running.fingerprints import Fingerprints, library_versions
+
+
+@dataclass
+class MethodPlan:
+    """One method's files: all its `batches`, of which some are `new`, and some to be `borrowed`.
+
+    `borrowed` says in which other study's folder such a batch lies. `damaged` are unreadable
+    files whose names the plan needs.
+    """
+
+    label: str
+    key: str
+    compiled: bool
+    warm_up: bool
+    stamps: Stamps
+    batches: list[str] = field(default_factory=list)
+    new: list[str] = field(default_factory=list)
+    borrowed: dict[str, str] = field(default_factory=dict)
+    damaged: list[str] = field(default_factory=list)
+    new_fits: int = 0
 
 
 @dataclass(frozen=True)
 class Plan:
-    """A study's batch files by method. `labels` maps a method's folder name to its label."""
+    """A study as it was when the run began. `methods` go by the names of their folders."""
 
     name: str
     file: str
     settings: dict[str, Any]
     folder: str
     replicates: int
-    batches: dict[str, list[str]]
-    labels: dict[str, str]
-    compiled: list[str]
+    scenario_keys: list[str]
+    stamps: Stamps
+    versions: dict[str, str]
+    methods: dict[str, MethodPlan]
+
+    @classmethod
+    def from_dict(cls, fields: dict[str, Any]) -> Self:
+        """Undo `dataclasses.asdict`, in which form Snakemake hands a plan to its jobs."""
+        methods = {name: MethodPlan(**method) for name, method in fields["methods"].items()}
+        return replace(cls(**fields), methods=methods)
+
+    @property
+    def batches(self) -> dict[str, list[str]]:
+        return {method.label: method.batches for method in self.methods.values()}
+
+    @property
+    def fingerprint(self) -> str:
+        """A hash of all that the tables are made from, including the order of the methods."""
+        settings = json.dumps(self.settings, default=repr)
+        return digest([settings, self.replicates, self.scenario_keys, list(self.methods)])
 
 
-def plan_study(file: str, results: str, batch: int, most_replicates: int | None = None) -> Plan:
-    """Check a study file, and lay its replicates out in batches of at most `batch`."""
+def plan_study(study: Study, results: str, batch: int, most_replicates: int | None = None) -> Plan:
+    """Lay the fits that are not yet stored out in batches of at most `batch` replicates."""
     for name, value in (("batch", batch), ("replicates", most_replicates)):
         if value is not None and not (isinstance(value, int) and value > 0):
             raise ValueError(f"{name} must be a positive whole number, not {value!r}.")
-    study = load_study(file)
     folder = Path(results, "studies", study.name)
-    replicates = int(study.settings["replicates"])
-    replicates = min(replicates, most_replicates or replicates)
+    replicates = min(study.replicates, study.folds * (most_replicates or study.replicates))
+    check_jobs(study, replicates, batch)
+
     fingerprints = Fingerprints(study)
-    methods = {fingerprints.folder_name(method): method for method in study.methods.values()}
-    labels = {name: method.label for name, method in methods.items()}
+    keys = fingerprints.scenario_keys()
+    methods = {}
+    versions: dict[str, str] = {}
+    for method in study.methods.values():
+        name = fingerprints.folder_name(method)
+        methods[name] = _empty_plan(method, fingerprints)
+        applies = map(method.applies_to, study.scenarios)
+        wanted = {key for key, is_wanted in zip(keys, applies, strict=True) if is_wanted}
+        _lay_out(methods[name], study, folder / "fits" / name, wanted, range(replicates), batch)
+        for reference in method.references:
+            versions |= library_versions(reference)
     return Plan(
         name=study.name,
         file=str(study.path),
         settings=study.settings,
         folder=str(folder),
         replicates=replicates,
-        batches={
-            label: list(map(str, plan_batches(folder / "fits" / name, replicates, batch)))
-            for name, label in labels.items()
-        },
-        labels=labels,
-        compiled=[name for name, method in methods.items() if fingerprints.uses_kernels(method)],
+        scenario_keys=keys,
+        stamps=fingerprints.stamps(),
+        versions=versions,
+        methods=methods,
     )
+
+
+def check_jobs(study: Study, replicates: int, batch: int) -> None:
+    jobs = len(study.methods) * math.ceil(replicates / batch)
+    limits.check_limit(jobs, limits.JOBS, "jobs (a larger --batch makes fewer)")
+
+
+def _empty_plan(method: Method, fingerprints: Fingerprints) -> MethodPlan:
+    compiled = fingerprints.uses_kernels(method)
+    warm_up = compiled or isinstance(method.references[0].target, RFunction)
+    return MethodPlan(method.label, method.key, compiled, warm_up, fingerprints.stamps(method))
+
+
+def _lay_out(
+    plan: MethodPlan, study: Study, folder: Path, keys: set[str], replicates: range, size: int
+) -> None:
+    """Fill in the plan's batches: the stored ones, those of other studies, and then new ones."""
+
+    def is_useful(batch: Batch, parts: list[tuple[range, set[str]]]) -> bool:
+        usable = batch.usable_keys(study.time_limit)
+        return any(overlap(batch.replicates, part) and usable & wanted for part, wanted in parts)
+
+    present = set(folder.glob("*.npz"))
+    stored = stored_batches(folder)
+    taken = {batch.file for batch in stored}
+    used = [batch for batch in stored if is_useful(batch, [(replicates, keys)])]
+    files = [batch.file for batch in used]
+    missing = gaps(used, keys, replicates, study.time_limit)
+
+    # The folder's name is a fingerprint, so whichever study has one of that name has these fits.
+    others = folder.parents[2].glob(f"*/fits/{folder.name}") if "extends" in study.settings else []
+    for other in sorted(others):
+        for batch in stored_batches(other) if missing else ():
+            if is_useful(batch, missing):
+                files.append(free_name(folder, batch.replicates, {*taken, *files}))
+                plan.borrowed[str(files[-1])] = str(batch.file)
+                used.append(batch)
+                missing = gaps(used, keys, replicates, study.time_limit)
+
+    taken.update(files)
+    for part, wanted in missing:
+        plan.new_fits += len(part) * len(wanted)
+        for start in range(0, len(part), size):
+            plan.new.append(str(free_name(folder, part[start : start + size], taken)))
+    plan.batches = sorted([*map(str, files), *plan.new])
+    unreadable = present - {batch.file for batch in stored}
+    plan.damaged = [file for file in plan.batches if Path(file) in unreadable]
+
+
+def borrow(plan: Plan) -> None:
+    """Give the study its own link to, or copy of, the batches that it takes from others."""
+    for method in plan.methods.values():
+        for target, source in method.borrowed.items():
+            if os.path.exists(target):
+                continue
+            with atomic_path(target) as temporary:
+                try:
+                    os.link(source, temporary)
+                except OSError:
+                    shutil.copyfile(source, temporary)
 
 
 def claim(folder: str) -> None:

@@ -1,4 +1,4 @@
-"""Which source code a result depends on, found by following import statements."""
+"""Which source files a result depends on, found by following import statements."""
 
 import ast
 from collections.abc import Iterable, Iterator, Sequence
@@ -6,104 +6,97 @@ from functools import lru_cache
 from pathlib import Path
 
 PACKAGE = Path(__file__).resolve().parents[2]
-# Code that uses one of these can reach a definition without naming it.
-_REFLECTION = {"globals", "locals", "vars", "eval", "exec", "modules"} | {
-    "__subclasses__",
-    "__init_subclass__",
-    "__globals__",
-}
+_REPORTING = Path(__file__).resolve().parents[1] / "reporting"
+# What an estimator imports inside these methods shows or stores a fit, and cannot change one.
+_OUTPUT_METHODS = ("plot", "summary", "save")
+
+_Import = ast.Import | ast.ImportFrom
 
 
 def imported_files(
-    files: Iterable[Path], roots: Sequence[Path] = (), ignore: Sequence[Path] = ()
+    files: Iterable[Path], roots: Sequence[Path] = (), for_fitting: bool = False
 ) -> set[Path]:
     """Return the files that `files` import, directly or not, even inside a function.
 
     Modules are looked for in this package, beside the importing file and below `roots`.
-    Files in or below `ignore` are neither returned nor followed.
+    `for_fitting` leaves out the parts of this package that only report on fits.
     """
     found: set[Path] = set()
     waiting = [file.resolve() for file in files]
     while waiting:
         file = waiting.pop()
-        for statement in _imports(file.read_bytes()):
+        for statement in _imports(file.read_bytes(), for_fitting and file.is_relative_to(PACKAGE)):
             for other in _targets(statement, file, roots):
-                if other not in found and not any(map(other.is_relative_to, ignore)):
+                if other not in found and not (for_fitting and other.is_relative_to(_REPORTING)):
                     found.add(other)
                     waiting.append(other)
     return found
 
 
-def text_behind(file: Path, name: str) -> str:
-    """Return a file's text without the functions and classes that `name` cannot reach.
-
-    So two methods may share a file, and editing one leaves the other's text as it was.
-    """
-    source = file.read_bytes()
-    tree = ast.parse(source)
-    unreached = {
-        node: node.name
-        for node in tree.body
-        # A decorator may register what it decorates.
-        if isinstance(node, ast.FunctionDef | ast.ClassDef) and not node.decorator_list
-    }
-    waiting = [node for node in tree.body if unreached.get(node, name) == name]  # type: ignore[call-overload]
-    while waiting:
-        node = waiting.pop()
-        unreached.pop(node, None)  # type: ignore[call-overload]
-        used = _words(node)
-        if used & _REFLECTION:
-            unreached.clear()
-        waiting += [other for other, other_name in unreached.items() if other_name in used]
-    cut = {line for node in unreached for line in range(node.lineno, (node.end_lineno or 0) + 1)}
-    # Blank lines round a definition go with it; elsewhere they may be inside a string.
-    kept = {line for node in tree.body for line in range(node.lineno, (node.end_lineno or 0) + 1)}
-    return "\n".join(
-        line.decode(errors="backslashreplace")
-        for number, line in enumerate(source.splitlines(), start=1)
-        if number not in cut and (line.strip() or number in kept)
-    )
-
-
-def _words(node: ast.AST) -> set[str]:
-    names = {part.id for part in ast.walk(node) if isinstance(part, ast.Name)}
-    return names | {part.attr for part in ast.walk(node) if isinstance(part, ast.Attribute)}
+def imports_numba(file: Path) -> bool:
+    for statement in _imports(file.read_bytes(), False):
+        names = [statement.module or ""] if isinstance(statement, ast.ImportFrom) else []
+        names += [alias.name for alias in statement.names]
+        if any(name.partition(".")[0] == "numba" for name in names):
+            return True
+    return False
 
 
 @lru_cache(maxsize=1024)
-def _imports(source: bytes) -> list[ast.Import | ast.ImportFrom]:
+def _imports(source: bytes, without_output: bool) -> list[_Import]:
     try:
-        nodes = ast.walk(ast.parse(source))
+        waiting: list[ast.AST] = [ast.parse(source)]
     except SyntaxError:  # reported, with its place, if the file is ever imported
         return []
-    return [node for node in nodes if isinstance(node, ast.Import | ast.ImportFrom)]
+    statements = []
+    while waiting:
+        node = waiting.pop()
+        if isinstance(node, _Import):
+            statements.append(node)
+        elif isinstance(node, ast.If) and ast.unparse(node.test) == "TYPE_CHECKING":
+            waiting += node.orelse
+        elif not (isinstance(node, ast.expr) or (without_output and _is_output(node))):
+            waiting += ast.iter_child_nodes(node)
+    return statements
 
 
-def _targets(
-    statement: ast.Import | ast.ImportFrom, file: Path, roots: Sequence[Path]
-) -> Iterator[Path]:
-    if isinstance(statement, ast.Import):
-        for alias in statement.names:
-            for place in _places(alias.name, 0, file, roots):
-                # Any module of a package can be reached through its attributes.
-                is_package = (place / "__init__.py").is_file()
-                yield from place.rglob("*.py") if is_package else _module_file(place)
+def _is_output(node: ast.AST) -> bool:
+    return isinstance(node, ast.FunctionDef) and node.name.startswith(_OUTPUT_METHODS)
+
+
+def _targets(statement: _Import, file: Path, roots: Sequence[Path]) -> Iterator[Path]:
+    if isinstance(statement, ast.ImportFrom):
+        for place in _places(statement.module or "", statement.level, file, roots):
+            for alias in statement.names:
+                yield from _defining_files(place, alias.name, roots)
         return
-    for place in _places(statement.module or "", statement.level, file, roots):
-        for alias in statement.names:
-            yield from _defining_files(place, alias.name, roots)
+    for alias in statement.names:
+        # `import a.b` also gives access to all that `a` has imported.
+        parts = alias.name.split(".")
+        for length in range(1, len(parts) + 1):
+            for place in _places(".".join(parts[:length]), 0, file, roots):
+                yield from _module_file(place)
 
 
 def _defining_files(place: Path, name: str, roots: Sequence[Path]) -> Iterator[Path]:
-    """Yield where `from place import name` leads, past a package that only passes it on."""
+    """Yield where `from place import name` leads.
+
+    A module of this package that only passes the name on is skipped. Otherwise
+    `from shapesplines import SCSS` would depend on every method.
+    """
+    if not place.is_relative_to(PACKAGE):
+        packages = [up for up in (place, *place.parents) if (up / "__init__.py").is_file()]
+        for module in (place / name, place, *packages):
+            yield from _module_file(module)
+        return
     if submodule := _module_file(place / name):
         yield from submodule
         return
     for file in _module_file(place):
         passed_on = [
             (origin, alias.name)
-            for statement in _imports(file.read_bytes())
-            if isinstance(statement, ast.ImportFrom) and file.is_relative_to(PACKAGE)
+            for statement in _imports(file.read_bytes(), False)
+            if isinstance(statement, ast.ImportFrom)
             for alias in statement.names
             if (alias.asname or alias.name) == name
             for origin in _places(statement.module or "", statement.level, file, roots)

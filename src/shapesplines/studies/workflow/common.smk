@@ -1,36 +1,70 @@
 """Helpers for studies.smk. The including Snakefile sets RESULTS, BATCH and MOST_REPLICATES."""
 
+import dataclasses
 import os
+import sys
 from pathlib import Path
 
+from shapesplines.studies import load_study
+from shapesplines.studies.reporting.results import tables_are_current
 from shapesplines.studies.running.kernels import compile_kernels
-from shapesplines.studies.running.planning import claim, plan_study
+from shapesplines.studies.running.planning import borrow, claim, plan_study
 from shapesplines.studies.running.sources import PACKAGE, imported_files
 
 PLANS = {}
 
 
-def add_study(file):
+def add_study(source):
     """Check a study file, make its outputs available, and return their folder."""
     try:
-        plan = plan_study(file, RESULTS, BATCH, MOST_REPLICATES)
+        plan = plan_study(load_study(source), RESULTS, BATCH, MOST_REPLICATES)
     except ValueError as error:
         raise WorkflowError(str(error)) from None
     if plan.name in PLANS:
-        raise WorkflowError(f"{file} and {PLANS[plan.name].file} have the same name.")
+        raise WorkflowError(f"{plan.file} and {PLANS[plan.name].file} have the same name.")
     PLANS[plan.name] = plan
     # Scripts read the study here, as it was when the run began. As params, any change of the
     # file would rerun every job.
-    config.setdefault("studies", {})[plan.name] = vars(plan)
+    config.setdefault("studies", {})[plan.name] = dataclasses.asdict(plan)
+    if workflow.is_main_process:
+        mark_unsound_files(plan)
     return plan.folder
 
 
+def mark_unsound_files(plan):
+    """Snakemake goes by times and its own records, so it would trust a damaged or stale file.
+
+    It makes a missing one again. For the tables, which stay until then, that is an empty marker.
+    """
+    for method in plan.methods.values():
+        for file in method.damaged:
+            print(f"{file} is damaged, and will be made again.", file=sys.stderr)
+            Path(file).unlink(missing_ok=True)
+    if not tables_are_current(Path(plan.folder), plan.fingerprint):
+        Path(plan.folder, ".summarised").unlink(missing_ok=True)
+
+
+def own_batches(plan):
+    methods = plan.methods.values()
+    return [file for method in methods for file in method.batches if file not in method.borrowed]
+
+
+def batches_to_summarise(wildcards):
+    """Return a study's batches, after fetching those that other studies have."""
+    plan = PLANS[wildcards.study]
+    if workflow.dryrun:
+        return own_batches(plan)
+    borrow(plan)
+    return [file for files in plan.batches.values() for file in files]
+
+
 def all_batches():
-    """Return the batches, for the default target to ask for.
+    """Return the batches and the tables' markers, for the default target to ask for.
 
     Without its records in .snakemake, Snakemake would not miss those of an edited method.
     """
-    return [file for plan in PLANS.values() for files in plan.batches.values() for file in files]
+    markers = [f"{plan.folder}/.summarised" for plan in PLANS.values()]
+    return [file for plan in PLANS.values() for file in own_batches(plan)] + markers
 
 
 def sources(*files):
@@ -55,7 +89,8 @@ def prepare_run():
     try:
         for plan in PLANS.values():
             claim(plan.folder)
-        if any(plan.compiled for plan in PLANS.values()):
+        methods = (method for plan in PLANS.values() for method in plan.methods.values())
+        if any(method.compiled and method.new for method in methods):
             compile_kernels(Path(RESULTS, "logs/compile_kernels.log"), Path(".snakemake/compiled"))
     except ValueError as error:
         raise WorkflowError(str(error)) from None

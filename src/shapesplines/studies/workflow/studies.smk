@@ -10,14 +10,17 @@ onstart:
 
 
 rule fit_batch:
-    """Fit one method to replicates start, ..., stop - 1 of every scenario.
+    """Fit one method to replicates start, ..., stop - 1 of the scenarios that lack them.
 
     No source file is an input: {method} ends in a hash of the code and settings behind it.
     """
     output:
-        f"{RESULTS}/studies/{{study}}/fits/{{method}}/{{start}}-{{stop}}.npz",
+        f"{RESULTS}/studies/{{study}}/fits/{{method}}/{{start}}-{{stop}}{{part}}.npz",
     log:
-        f"{RESULTS}/logs/studies/{{study}}/{{method}}/{{start}}-{{stop}}.log",
+        f"{RESULTS}/logs/studies/{{study}}/{{method}}/{{start}}-{{stop}}{{part}}.log",
+    wildcard_constraints:
+        stop=r"\d+",
+        part=r"(?:_\d+)?",
     conda:
         ENVIRONMENT
     priority: 1
@@ -29,13 +32,15 @@ rule fit_batch:
 
 rule summarise_study:
     input:
-        study=lambda wildcards: PLANS[wildcards.study].file,
-        batches=lambda wildcards: sum(PLANS[wildcards.study].batches.values(), []),
+        batches=batches_to_summarise,
         code=sources(PACKAGE / "studies/reporting/collecting.py"),
     output:
         multiext(f"{RESULTS}/studies/{{study}}/summary", ".csv", ".md", ".tex"),
         multiext(f"{RESULTS}/studies/{{study}}/differences", ".csv", ".md", ".tex"),
-        in_report(f"{RESULTS}/studies/{{study}}/summary.html", "summary", "Tables and provenance"),
+        multiext(f"{RESULTS}/studies/{{study}}/ranking", ".csv", ".md", ".tex"),
+        multiext(f"{RESULTS}/studies/{{study}}/comparison", ".csv", ".md", ".tex", ".html"),
+        in_report(f"{RESULTS}/studies/{{study}}/summary.html", "summary", "Comparison of methods"),
+        touch(f"{RESULTS}/studies/{{study}}/.summarised"),
         rows=f"{RESULTS}/studies/{{study}}/rows.csv",
         record=f"{RESULTS}/studies/{{study}}/study.json",
     log:
@@ -43,7 +48,7 @@ rule summarise_study:
     conda:
         ENVIRONMENT
     params:
-        replicates=lambda wildcards: PLANS[wildcards.study].replicates,
+        plan=lambda wildcards: PLANS[wildcards.study].fingerprint,
     message:
         "Study {wildcards.study}: summarising"
     script:
@@ -64,6 +69,8 @@ rule draw_study:
             "Percentile bands, scenario {number}",
             patterns=["scenario_{number}.png"],
         ),
+        f"{RESULTS}/studies/{{study}}/figures/error.pdf",
+        f"{RESULTS}/studies/{{study}}/figures/time.pdf",
     log:
         f"{RESULTS}/logs/studies/{{study}}/draw.log",
     conda:

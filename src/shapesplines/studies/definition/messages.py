@@ -1,4 +1,4 @@
-"""Errors for misspelt names."""
+"""Error messages that name the place of a fault, and the nearest valid name."""
 
 import difflib
 from collections.abc import Iterable, Iterator
