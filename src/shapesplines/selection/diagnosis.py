@@ -126,7 +126,7 @@ def _worst_run(sample: Sample, curve: PPoly, taus: Sequence[float] | None) -> _R
         levels = zip(residuals.T, taus, strict=True)
         z = np.array([_z_of_signs(column, tau, weights, windows, zero) for column, tau in levels])
     level, worst = np.unravel_index(np.abs(z).argmax(), z.shape)
-    return _Run(windows[0, worst], windows[1, worst], z[level, worst])
+    return _Run(int(windows[0, worst]), int(windows[1, worst]), float(z[level, worst]))
 
 
 def _windows(n: int) -> np.ndarray:
