@@ -53,7 +53,7 @@ def test_cells_share_one_power_of_ten(compared):
         .splitlines()[2]
         .startswith("| 100 | 20.10 (0.95) | **20.00 (0.95)** |")
     )
-    assert r"\textbf{2.000 (0.095)}" in to_latex(readable)
+    assert r"\textbf{2.00 (0.09)}" in to_latex(readable)
 
 
 def test_the_figure_gives_the_rate(compared):

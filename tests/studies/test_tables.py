@@ -40,10 +40,10 @@ def test_large_tables_fit_the_page(tmp_path, points):
     wide = {f"SCSS-Monotone[lam={index}]": Cell("12.34 (0.56)†", True) for index in range(13)}
     tables = [to_latex(pd.DataFrame(keys | wide), repeated=3)]
     # Each width in turn, so that some table is the widest that is left in one piece.
-    tables += [to_latex(pd.DataFrame([["000"] * count] * 31)) for count in range(10, 20)]
+    tables += [to_latex(pd.DataFrame([["000"] * count] * 70)) for count in range(10, 20)]
     (tmp_path / "page.tex").write_text(
         rf"\documentclass[{points}pt]{{article}}\usepackage{{booktabs}}\begin{{document}}"
-        + "\n\\noindent\n".join(["", *tables])
+        + "\n\n".join(["", *tables])
         + r"\end{document}",
         encoding="utf-8",
     )

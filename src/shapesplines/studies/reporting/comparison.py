@@ -10,7 +10,6 @@ from shapesplines.studies.reporting.summaries import factors_of, varying_factors
 
 # The mean of a method that fails more often describes only the easier data sets.
 MOST_FAILURES = 0.05
-_DIGITS = 3  # significant, in the smallest cell of a row
 _MOST_DECIMALS = 6
 _FIXED_POINT_BELOW = 1e6
 
@@ -98,9 +97,7 @@ def readable_comparison(comparison: pd.DataFrame) -> pd.DataFrame:
     factors = varying_factors(comparison)
     lines = []
     for _, rows in comparison.groupby("scenario", sort=False):
-        sizes = rows["mean"].abs() / unit
-        leading = math.floor(np.log10(sizes[sizes > 0].min())) if (sizes > 0).any() else 0
-        decimals = int(np.clip(_DIGITS - 1 - leading, 0, _MOST_DECIMALS))
+        decimals = _decimals(rows["mean"] / unit, rows["se"] / unit)
         labels = [str(rows[factor].iloc[0]) for factor in factors]
         lines.append([*labels, *(_cell(row, unit, decimals) for _, row in rows.iterrows())])
     ranks = comparison.groupby("method", sort=False)["rank"].mean()
@@ -147,6 +144,19 @@ def score_name(score: str, is_held_out: bool) -> str:
             "pinball": "pinball loss on fresh data",
         }
     return names.get(score, f"the score {score}")
+
+
+def _decimals(means: pd.Series, errors: pd.Series) -> int:
+    """Return enough for three digits of the smallest mean, two below 1, and one of its error."""
+    sizes = means.abs()[means.abs() > 0]
+    if sizes.empty:
+        return 2
+    leading = math.floor(math.log10(sizes.min()))
+    decimals = 2 - leading if leading >= 0 else 1 - leading
+    error = errors[sizes.idxmin()]
+    if error > 0:
+        decimals = max(decimals, -math.floor(math.log10(error)))
+    return int(np.clip(decimals, 0, _MOST_DECIMALS))
 
 
 def _cell(row: pd.Series, unit: float, decimals: int) -> Cell:

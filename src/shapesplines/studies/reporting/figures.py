@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from scipy.special import ndtri
@@ -21,6 +22,7 @@ from shapesplines.studies.reporting.summaries import CONFIDENCE, varying_factors
 MOST_PANELS = 64  # more could be neither read nor drawn in reasonable time
 _Z = ndtri((1 + CONFIDENCE) / 2)
 _PANEL = (3.2, 2.6)  # inches
+_BAND_MARGINS = (0.85, 0.15, 0.85, 0.65)  # inches: left, right, bottom and top
 _LOG_AXIS_FROM = 20  # the ratio of the largest to the smallest value
 _UNITS = {"mspe": " (units of y, squared)", "mspe_grid": " (units of y, squared)"}
 
@@ -34,7 +36,7 @@ def draw_figures(folder: Path) -> None:
     (folder / "figures/bands").mkdir(parents=True, exist_ok=True)
     for name, figure in _figures(folder):
         style.save_figure(figure, folder / f"figures/{name}.png")
-        figure.set_layout_engine("none")  # it is laid out now, which is most of the work
+        _fix_layout(figure)
         style.save_figure(figure, folder / f"figures/{name}.pdf")
 
 
@@ -54,9 +56,8 @@ def _figures(folder: Path) -> Iterator[tuple[str, Figure]]:
     for number, title in _titles(first).items():
         chosen = {method: each[number - 1] for method, each in curves.items()}
         if chosen[methods[0]].grid.size:
-            figure = percentile_bands(chosen)
-            figure.suptitle("Scenario " + title.replace("\n", " "))
-            yield f"bands/scenario_{number}", figure
+            heading = "Scenario " + title.replace("\n", " ")
+            yield f"bands/scenario_{number}", percentile_bands(chosen, heading)
 
 
 def error_by_scenario(table: pd.DataFrame) -> Figure:
@@ -178,9 +179,19 @@ def error_against_argument(
     return figure
 
 
-def percentile_bands(curves: dict[str, Curves]) -> Figure:
-    """A panel for each method, with pointwise percentiles of its fits round the target."""
-    figure, panels = _panels(len(curves), (3.0, 2.3), sharex=True, sharey=True)
+def percentile_bands(curves: dict[str, Curves], title: str) -> Figure:
+    """A panel for each method, with pointwise percentiles of its fits round the target.
+
+    There is one such figure for each scenario, so it is made to be quick: its margins are fixed,
+    and its panels have equal limits and not shared axes.
+    """
+    figure, panels = _panels(len(curves), (3.0, 2.3))
+    _fix_layout(figure)
+    width, height = figure.get_size_inches()
+    left, right, bottom, top = _BAND_MARGINS
+    layout = panels[0].get_gridspec()
+    layout.update(left=left / width, right=1 - right / width, wspace=0.06)
+    layout.update(bottom=bottom / height, top=1 - top / height, hspace=0.2)
     legend = {}
     for ax, (method, item) in zip(panels, curves.items(), strict=True):
         fits = item.fits[~np.isnan(item.fits[:, 0])]
@@ -191,9 +202,20 @@ def percentile_bands(curves: dict[str, Curves]) -> Figure:
             [legend["Median fit"]] = ax.plot(item.grid, median, **style.line(0))
         if not np.isnan(item.target).all():
             [legend["Target"]] = ax.plot(item.grid, item.target, color="black", linestyle="--")
-        ax.set(title=f"{style.plain_text(method)} ({len(fits)} fits)", xlabel="x")
-    figure.supylabel("y", size="medium")
-    figure.legend(legend.values(), legend.keys(), loc="outside lower center", ncols=3)
+        ax.set_title(f"{style.plain_text(method)} ({len(fits)} fits)", y=1)
+    limits = np.array([ax.get_ylim() for ax in panels if ax.lines] or [(0, 1)])
+    columns = layout.ncols
+    for position, ax in enumerate(panels):
+        ax.set_position(ax.get_subplotspec().get_position(figure))
+        ax.set(xlim=item.grid[[0, -1]], ylim=(limits.min(), limits.max()))
+        ax.locator_params(nbins=5, prune="both")
+        if position % columns:
+            ax.yaxis.set_visible(False)
+        if position + columns < len(panels):
+            ax.xaxis.set_visible(False)
+        ax.set(xlabel="x", ylabel="y")
+    figure.suptitle(title, y=1 - 0.1 / height)
+    figure.legend(legend.values(), legend.keys(), loc="lower center", ncols=3)
     return figure
 
 
@@ -221,6 +243,12 @@ def _score_label(table: pd.DataFrame, separator: str = " ") -> str:
 
 def _spans_decades(values: pd.Series) -> bool:
     return bool(values.min() > 0 and values.max() >= _LOG_AXIS_FROM * values.min())
+
+
+def _fix_layout(figure: Figure) -> None:
+    """Keep the panels where they are: with any layout engine, saving draws a figure twice."""
+    with rc_context({"figure.constrained_layout.use": False, "figure.autolayout": False}):
+        figure.set_layout_engine(None)
 
 
 def _tick_at(ax: Axes, values: np.ndarray) -> None:

@@ -12,7 +12,7 @@ from shapesplines.studies.reporting.cells import Cell, cells_of, right_aligned
 
 # Widths are in digits. The text is 345 pt wide at 10 pt, with digits of 5 pt, and 390 pt at
 # 12 pt, with digits of 5.9 pt, or 5 pt in \footnotesize. The narrowest of these counts.
-_PAGE_WIDTH = 66
+_PAGE_WIDTH = 63  # less a paragraph's indent
 _SMALL_PAGE_WIDTH = 77
 _GAP = 2.4  # between columns: twice the default \tabcolsep
 _SMALL_GAP = 1.6  # twice 0.4 em
@@ -65,14 +65,15 @@ _Lines = list[Cell]  # one cell, wrapped
 def to_latex(frame: pd.DataFrame, float_format: str = ".4g", repeated: int = 1) -> str:
     """Return `frame`, without its index, as one `tabular`, or as several if it is too large.
 
-    These are set in small type, one below the other, and a page may break between them.
-    Each has the header and the first `repeated` columns.
+    These stand one below the other, and a page may break between them. Each has the header and
+    the first `repeated` columns. A wide table is set in small type.
     """
     cells = cells_of(frame, float_format)
     sides = ["r" if is_right else "l" for is_right in right_aligned(frame)]
     unwrapped = [[[cell] for cell in row] for row in cells]
-    if sum(_widths(unwrapped, _GAP)) <= _PAGE_WIDTH and len(cells) <= _PAGE_LINES:
-        return _tabular(unwrapped, sides)
+    if sum(_widths(unwrapped, _GAP)) <= _PAGE_WIDTH:
+        blocks = _row_blocks(unwrapped[1:], _PAGE_LINES - 1)
+        return "\\par\\medskip\n".join(_tabular([unwrapped[0], *block], sides) for block in blocks)
 
     repeated = min(repeated, len(sides) - 1)
     for length in _LINE_LENGTHS:
