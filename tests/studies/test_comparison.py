@@ -78,4 +78,4 @@ def test_an_extension_of_chan_has_its_column_beside_the_published_ones(run):
         "mspe"
     ]
     assert table.loc[(4, "t", "mine"), "mspe_x100"] == pytest.approx(100 * mine)
-    assert "| 1 | normal | published | 2.69 (0.08) |  |" in (folder / "table1.md").read_text()
+    assert "| 1 | normal | published | -- | 2.69 (0.08) |" in (folder / "table1.md").read_text()

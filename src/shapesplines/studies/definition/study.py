@@ -12,7 +12,6 @@ from shapesplines.studies.definition.messages import located, unknown
 from shapesplines.studies.definition.methods import Method
 from shapesplines.studies.definition.named_scores import Score
 from shapesplines.studies.definition.origins import DefinedScenario, Origins
-from shapesplines.studies.definition.real_data import build_cross_validations
 from shapesplines.studies.definition.scores import SCORES, check_score_name
 from shapesplines.studies.definition.sweeps import variant_label, variants
 
@@ -108,6 +107,9 @@ def build_study(file: Path, settings: dict[str, Any]) -> Study:
     origins = Origins(file.parent, settings.get("inherited", {}))
     notes: list[str] = []
     if "data" in settings:
+        # Here, since reading files needs pandas, and each job of a simulation would wait for it.
+        from shapesplines.studies.definition.real_data import build_cross_validations
+
         definitions = build_cross_validations(settings, origins, notes)
     else:
         definitions = build_simulations(settings, origins)

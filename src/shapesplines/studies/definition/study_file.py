@@ -94,7 +94,8 @@ def _with_ancestors(
                 raise ValueError(f"{section}: cannot drop the {unknown('entry', key, entries)}")
         for place in (f"{section}.{key}" for key in entries if key not in changes):
             folders[place] = inherited.get(place, str(parent_file.parent))
-        merged = entries | changes
+        added = {key: change for key, change in changes.items() if key not in entries}
+        merged = added | entries | changes  # new methods first, where a wide table shows them
         own[section] = {key: entry for key, entry in merged.items() if entry is not None}
     return settings | own, [parent_file, *ancestors], folders
 

@@ -10,6 +10,7 @@ from shapesplines.studies.reporting.summaries import factors_of, varying_factors
 
 # The mean of a method that fails more often describes only the easier data sets.
 MOST_FAILURES = 0.05
+_PLAIN_POWERS = (1, 2)  # 18.4 and 530 read well as they are
 _MOST_DECIMALS = 6
 _FIXED_POINT_BELOW = 1e6
 
@@ -85,10 +86,11 @@ def readable_ranking(ranked: pd.DataFrame) -> pd.DataFrame:
 
 
 def common_power(comparison: pd.DataFrame) -> int:
-    """Return the power of ten that puts the best score of a typical scenario between 1 and 10."""
+    """Return the power of ten that puts a typical best score between 1 and 10, if one is needed."""
     smallest = comparison["mean"].abs().groupby(comparison["scenario"]).min()
     sizes = np.log10(smallest[smallest > 0])
-    return math.floor(sizes.median()) if len(sizes) else 0
+    power = math.floor(sizes.median()) if len(sizes) else 0
+    return 0 if power in _PLAIN_POWERS else power
 
 
 def readable_comparison(comparison: pd.DataFrame) -> pd.DataFrame:

@@ -99,8 +99,8 @@ def _captioned_latex(caption: str, table: pd.DataFrame, repeated: int) -> str:
     text = "".join(
         f"$10^{{{part}}}$" if index % 2 else latex_text(part) for index, part in enumerate(parts)
     )
-    note = f"{{\\par\\footnotesize\\noindent {text}\\par}}\\nopagebreak\\smallskip\\noindent\n"
-    return note + to_latex(table, repeated=repeated)
+    note = rf"{{\par\samepage\footnotesize\noindent {text}\par}}\nopagebreak\smallskip\noindent"
+    return f"{note}\n{to_latex(table, repeated=repeated)}"
 
 
 def _with_superscripts(caption: str) -> str:

@@ -92,9 +92,9 @@ def accuracy_against_time(table: pd.DataFrame) -> Figure:
         [legend[label]] = ax.plot(rows["seconds"], rows["mean"], alpha=0.8, **style.points(index))
     ax.set(xlabel="Time to fit and predict (s)", title="One mark for each scenario")
     ax.set_ylabel(_score_label(table, "\n"))
-    if (table["seconds"] > 0).any():
+    if _spans_decades(table["seconds"]):
         ax.set_xscale("log")
-    if table["mean"].min() > 0:
+    if _spans_decades(table["mean"]):
         ax.set_yscale("log")
     figure.legend(legend.values(), legend.keys(), loc="outside right upper")
     return figure

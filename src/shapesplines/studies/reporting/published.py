@@ -13,8 +13,8 @@ from shapesplines.studies.reporting.cells import Cell
 TITLE = "Table 1 of Chan et al. (2020)"
 CAPTION = (
     "Mean squared error at the data, times 100, with its standard error in brackets. Compare your "
-    "method with the obtained rows, which share its data sets and its score. The published RS and "
-    "BS columns appear to be on other scales than the rest; the replication's report explains why."
+    "method with the obtained rows, which share its data sets and its score. The published "
+    "columns appear not to be on one scale; the report on Chan et al. gives the evidence."
 )
 KEY_COLUMNS = ("Example", "Error", "Source")
 
@@ -69,4 +69,4 @@ def _cell(mean: float, error: float, failed: int = 0) -> Cell:
     parts = [] if np.isnan(mean) else [f"{mean:.2f}"]
     parts += [] if np.isnan(error) else [f"({error:.2f})"]
     parts += [f"{failed} failed"] if failed else []
-    return Cell(" ".join(parts))
+    return Cell(" ".join(parts) or "--")

@@ -7,7 +7,7 @@ from importlib import metadata
 from importlib.util import find_spec
 from pathlib import Path
 
-from shapesplines.studies.definition import factors, r_session, real_data
+from shapesplines.studies.definition import factors, r_session
 from shapesplines.studies.definition.digests import digest
 from shapesplines.studies.definition.methods import Method
 from shapesplines.studies.definition.origins import DefinedScenario
@@ -33,8 +33,10 @@ class Fingerprints:
         self._with_imports = cache(_with_imports)
         self._versions = [metadata.version(name) for name in NUMERICAL_PACKAGES]
         self._score_references = [score.reference for score in study.model_scores.values()]
-        builder = real_data if study.has_real_data else factors
-        self._data_code = self._with_imports(Path(str(builder.__file__)), study.path.parent)
+        builder = Path(factors.__file__)
+        if study.has_real_data:
+            builder = builder.with_name("real_data.py")
+        self._data_code = self._with_imports(builder, study.path.parent)
         self._fitting_code = self._with_imports(Path(fitting.__file__), study.path.parent)
 
     def folder_name(self, method: Method) -> str:

@@ -24,8 +24,6 @@ TIMED_OUT = "TimeoutError: stopped at the time limit"
 
 _SECONDS_TO_WARM_UP = 5  # beyond the time limit, for what a first fit imports
 _SECONDS_BETWEEN_LOOKS = 0.5
-# A worker sends outcomes, this mark after a task's last one, and the seconds it may now take.
-_TASK_DONE = None
 
 
 def outcomes(
@@ -47,9 +45,12 @@ def outcomes(
 
 
 class _Worker:
+    """A process that sends outcomes and, under a time limit, the seconds that it may now take."""
+
     def __init__(self, study: Study, method: Method, tasks: Sequence[Task], warm_up: bool) -> None:
         self.is_lost = False
         self._time_limit = study.time_limit
+        self._outcomes_of_a_fit = 1 + len(study.model_scores)
         # Forked, so that it has exactly the code that this process has loaded.
         context = multiprocessing.get_context("fork")
         self._messages, sender = context.Pipe(duplex=False)
@@ -60,20 +61,22 @@ class _Worker:
     def outcome(self, task: Task) -> Outcome:
         outcome = None
         seconds = math.inf  # until the worker begins the task
+        expected = self._outcomes_of_a_fit
         try:
-            while (message := self._receive(seconds)) is not _TASK_DONE:
-                if isinstance(message, Outcome):
-                    outcome = message
-                    seconds = self._time_limit
-                else:
+            while True:
+                message = self._receive(seconds)
+                if not isinstance(message, Outcome):
                     seconds = message
+                    continue
+                outcome = message
+                seconds = self._time_limit
+                expected -= 1
+                if expected == 0 or outcome.curve is None:
+                    return outcome
         except TimeoutError:
             cause = f"{TIMED_OUT} of {self._time_limit:g} s"
         except (EOFError, OSError):
             cause = f"Crash: the process {self._how_it_ended()}"
-        else:
-            assert outcome is not None
-            return outcome
         self.is_lost = True
         reason = f"{cause} in scenario {task[0].number}, replicate {task[1]}"
         if outcome is None:
@@ -88,7 +91,7 @@ class _Worker:
         self._process.join()
         self._messages.close()
 
-    def _receive(self, seconds: float) -> Outcome | float | None:
+    def _receive(self, seconds: float) -> Outcome | float:
         deadline = time.monotonic() + seconds
         while not self._messages.poll(min(seconds, _SECONDS_BETWEEN_LOOKS)):
             # The pipe stays open after a crash if the method has forked processes of its own.
@@ -140,11 +143,11 @@ def _work(
         fits.close()
     for scenario, index in tasks:
         method.start_r()  # again, if a fit has made it crash
-        sender.send(study.time_limit)
+        if math.isfinite(study.time_limit):
+            sender.send(study.time_limit)
         for outcome in run_replicate(study, method, scenario, index):
             sender.send(outcome)
         sys.stdout.flush()
-        sender.send(_TASK_DONE)
 
 
 def _end_with_parent() -> None:
