@@ -107,6 +107,14 @@ def test_a_spreadsheets_csv_with_a_missing_value(write_study, cars, x):
     assert "Left out 1 row" in study.notes[0]
 
 
+@pytest.mark.parametrize("x", ["weight", ["weight", "origin"]])
+def test_keys_say_how_to_read_the_file(write_study, cars, x):
+    path = write_study(CARS | {"x": x, "header": 2, "skip_lines": "3-4", "missing": -999})
+    cars.loc[5, "mpg"] = -999
+    path.with_name("cars.csv").write_text("A title\n" + cars.to_csv(index=False))
+    np.testing.assert_allclose(load_study(path).scenarios[0].y, cars["mpg"].drop([0, 1, 5]))
+
+
 @pytest.mark.parametrize(
     ("changes", "message"),
     [

@@ -70,6 +70,12 @@ properties:
         decimal: {enum: [".", ","]}
         date_format: {type: string}
         sheet: {type: string}
+        missing: {type: [string, number, array]}
+        header:
+          description: the number of the line that names the columns, or "none"
+          anyOf: [{type: integer, minimum: 1}, {const: none}]
+        skip_lines: {type: [string, integer]}
+        keep_lines: {type: [string, integer]}
   methods:
     description: a label for each method, followed by its class under "use" and its arguments
     type: object

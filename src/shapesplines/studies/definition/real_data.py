@@ -1,11 +1,16 @@
 """Build a study's scenarios from the data sets that its file lists under `data`."""
 
+import itertools
+import re
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from shapesplines import datasets
+from shapesplines.reading.layout import NO_HEADER
+from shapesplines.reading.lines import Lines
 from shapesplines.reading.observations import FileFormat, read_observations
 from shapesplines.shapes import parse_shape
 from shapesplines.studies.data.folds import CrossValidation
@@ -37,7 +42,7 @@ def build_cross_validations(
                 raise ValueError(f"{y.size} rows cannot be split into {folds} `folds`.")
             recipe = Recipe(entry.get("shape"), origins.folder(place))
             shape = parse_shape(recipe.build({})) if "shape" in entry else None
-        notes += [f"{place}: {remark}" for remark in remarks]
+        notes += [f"{place}: {_with_keys(remark)}" for remark in remarks]
         levels = entry.get("tau", "mean")
         for tau in levels if isinstance(levels, list) else [levels]:
             scenario = CrossValidation(
@@ -79,36 +84,61 @@ def _locate(label: str, entry: dict[str, Any], folder: Path) -> Path:
 def _read(file: Path, label: str, entry: dict[str, Any], notes: list[str]) -> _Columns:
     if "file" not in entry:
         return _chosen_columns(datasets.load(entry.get("dataset", label)), entry, notes)
+    file_format = _file_format(entry)
     try:
         if isinstance(entry["x"], list):
-            return _chosen_columns(_read_frame(file, entry), entry, notes)
-        file_format = FileFormat(**{key: entry[key] for key in _FORMAT_KEYS if key in entry})
-        names = [str(entry[role]) if role in entry else None for role in ("x", "y", "weights")]
-        rows = read_observations(file, names[0], names[1], names[2], file_format, notes)
+            return _chosen_columns(_read_frame(file, file_format), entry, notes)
+        x, y, weights = (str(entry[key]) if key in entry else None for key in ("x", "y", "weights"))
+        rows = read_observations(file, x, y, weights, file_format, notes)
     except OSError as error:
         raise ValueError(f"{file} cannot be read: {error.strerror}.") from error
+    except ValueError as error:
+        raise ValueError(_with_keys(str(error).strip())) from error
     return rows.x, rows.y, rows.weights
 
 
-def _read_frame(file: Path, entry: dict[str, Any]) -> Any:
-    """Read a table whose first line names its columns, some of which may be factors."""
-    import pandas as pd
+def _file_format(entry: dict[str, Any]) -> FileFormat:
+    options = {key: entry[key] for key in _FORMAT_KEYS if key in entry}
+    for key in entry.keys() & {"skip_lines", "keep_lines"}:
+        with located(key):
+            options[key] = Lines.parse(str(entry[key]))
+    missing = entry.get("missing", [])
+    return FileFormat(
+        missing=list(map(str, missing if isinstance(missing, list) else [missing])),
+        header_line=NO_HEADER if entry.get("header") == "none" else entry.get("header"),
+        **options,
+    )
 
-    missing: dict[str, Any] = {"keep_default_na": False, "na_values": ["", "NA", "NaN"]}
+
+def _with_keys(advice: str) -> str:
+    """The reader's advice names options of the command line, which are keys here."""
+    return re.sub(r"(?<= )--([a-z-]+)", lambda match: f"`{match[1].replace('-', '_')}`", advice)
+
+
+def _read_frame(file: Path, form: FileFormat) -> pd.DataFrame:
+    """Read a plain table, some of whose columns may be factors."""
+    if form.header_line == NO_HEADER:
+        raise ValueError("a file with several columns of x needs a header.")
+    header_line = form.header_line or 1
+    options: dict[str, Any] = {
+        "skiprows": lambda index: index + 1 < header_line or index + 1 in form.skip_lines,
+        "keep_default_na": False,  # "None" may be a level of a factor
+        "na_values": ["", "NA", "NaN", *form.missing],
+    }
     if file.suffix.lower() == ".xlsx":
-        return pd.read_excel(file, sheet_name=entry.get("sheet", 0), **missing)
-    encoding = entry.get("encoding", "utf-8-sig")
+        return pd.read_excel(file, sheet_name=form.sheet or 0, **options)
+    encoding = form.encoding or "utf-8-sig"
     try:
         with file.open(encoding=encoding) as stream:
-            header = stream.readline()
-        delimiter = entry.get("delimiter", max(",;\t", key=header.count))
-        decimal = entry.get("decimal", ".")
-        return pd.read_csv(file, sep=delimiter, decimal=decimal, encoding=encoding, **missing)
+            header = next(itertools.islice(stream, header_line - 1, None), "")
+        options["sep"] = form.delimiter or max(",;\t", key=header.count)
+        options["skipinitialspace"] = True
+        return pd.read_csv(file, decimal=form.decimal or ".", encoding=encoding, **options)
     except (UnicodeError, LookupError):
         raise ValueError(f"{file.name} is not {encoding} text; set `encoding`.") from None
 
 
-def _chosen_columns(frame: Any, entry: dict[str, Any], notes: list[str]) -> _Columns:
+def _chosen_columns(frame: pd.DataFrame, entry: dict[str, Any], notes: list[str]) -> _Columns:
     """Return x, y and the weights of the complete rows of positive weight."""
     frame = frame.rename(columns=lambda name: str(name).strip())
     several = isinstance(entry["x"], list)
@@ -137,9 +167,7 @@ def _chosen_columns(frame: Any, entry: dict[str, Any], notes: list[str]) -> _Col
     return x, frame[others["y"]].to_numpy(float), weights
 
 
-def _checked_column(column: Any, may_be_factor: bool) -> Any:
-    import pandas as pd
-
+def _checked_column(column: pd.Series, may_be_factor: bool) -> pd.Series:
     if column.dtype.kind == "M":  # in days, as the command line counts dates
         return (column - pd.Timestamp(0)) / pd.Timedelta(days=1)
     if column.dtype.kind in "biuf":
