@@ -10,7 +10,7 @@ from typing import Any
 import psutil
 
 _SECONDS_BETWEEN_LOOKS = 0.2
-_SECONDS_TO_CANCEL = 20  # for Snakemake to withdraw its jobs from a cluster
+_SECONDS_TO_CANCEL = 10  # for Snakemake to withdraw its jobs from a cluster
 
 
 def run_to_end(
@@ -27,7 +27,11 @@ def run_to_end(
                 with suppress(subprocess.TimeoutExpired):
                     return process.wait(_SECONDS_BETWEEN_LOOKS)
                 meanwhile()
-        except BaseException:
+        except BaseException as cause:
+            if isinstance(cause, KeyboardInterrupt):
+                # A terminal has told Snakemake too, and a second signal would cut its work short.
+                with suppress(subprocess.TimeoutExpired):
+                    process.wait(_SECONDS_TO_CANCEL)
             _cancel(process)
             raise
 
@@ -48,6 +52,8 @@ def _family(pid: int) -> list[psutil.Process]:
 
 
 def _cancel(snakemake: subprocess.Popen[Any]) -> None:
+    if snakemake.poll() is not None:
+        return
     jobs = _family(snakemake.pid)[1:]
     # On SIGTERM Snakemake would let a cluster's jobs run on; but in the background of a
     # script, SIGINT is ignored.
