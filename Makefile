@@ -4,18 +4,20 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALLED := $(VENV)/installed
 ON_PROFILE := $(if $(PROFILE),--profile "$(PROFILE)")
-SNAKEMAKE := $(BIN)/python -m snakemake $(ON_PROFILE)
+# Snakemake with a few lines of progress. Its log goes below the folder that is named first.
+REPLICATE := $(BIN)/python -m shapesplines.cli.progress
 FEWER := $(if $(REPLICATES),replicates=$(REPLICATES))
 CONFIG := $(if $(FEWER),--config $(FEWER))
+RESULTS := results$(if $(FEWER),/quick)
 RUN_STUDY := $(BIN)/python -m shapesplines study "$(STUDY)" $(ON_PROFILE)
 
 .PHONY: all quick test data bench study report lab install pins
 
 all: $(INSTALLED)
-	$(SNAKEMAKE) $(ARGS) $(CONFIG)
+	@$(REPLICATE) $(RESULTS) $(ON_PROFILE) $(ARGS) $(CONFIG)
 
 quick: $(INSTALLED)
-	$(SNAKEMAKE) $(ARGS) --config quick=True $(FEWER)
+	@$(REPLICATE) results/quick $(ON_PROFILE) $(ARGS) --config quick=True $(FEWER)
 
 test: $(INSTALLED)
 	$(BIN)/ruff check .
@@ -40,8 +42,9 @@ report: $(INSTALLED)
 ifdef STUDY
 	$(RUN_STUDY) --report $(ARGS)
 else
-	$(SNAKEMAKE) $(ARGS) $(CONFIG)
-	$(BIN)/python -m snakemake --report results/$(if $(FEWER),quick/)report.html $(ARGS) $(CONFIG)
+	@$(REPLICATE) $(RESULTS) $(ON_PROFILE) $(ARGS) $(CONFIG)
+	@$(BIN)/python -m snakemake --quiet all --report $(RESULTS)/provenance.html $(ARGS) $(CONFIG)
+	@echo "$(RESULTS)/provenance.html records how each result was made."
 endif
 
 lab: $(INSTALLED)

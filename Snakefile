@@ -6,13 +6,18 @@ min_version("9.27")
 
 
 include: "workflows/rules/settings.smk"
-include: "src/shapesplines/studies/workflow/common.smk"
-include: "src/shapesplines/studies/workflow/studies.smk"
+include: STUDY_RULES / "common.smk"
+include: STUDY_RULES / "studies.smk"
 
 
-CHAN = add_study("workflows/studies/chan.yaml")
+# The study behind each form of Chan et al.'s Table 1, and the folder of its results.
+TABLE_STUDIES = {
+    "table1": add_study(shipped("workflows/studies/chan.yaml")),
+    "table1_as_printed": add_study(shipped("workflows/studies/chan_as_printed.yaml")),
+}
 
 
+include: "workflows/rules/papers_common.smk"
 include: "workflows/rules/table1.smk"
 include: "workflows/rules/papers.smk"
 
@@ -23,6 +28,6 @@ report: "workflows/report/workflow.rst"
 rule all:
     default_target: True
     input:
-        all_batches(),
-        rules.chan_table1.output,
+        all_batches() if "chan_2020" in CHOSEN_PAPERS else [],
+        rules.claims.output,
         PAPER_TARGETS,

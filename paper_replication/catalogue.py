@@ -22,7 +22,9 @@ class Published:
 
     Printed numbers are compared with `value`, or must lie in `interval`. A `statement` is judged
     by the Boolean `holds`, with the evidence in `obtained`. `obtained`, `note` and `reason` are
-    format strings over the example's values; `reason` is shown only if the claim differs.
+    format strings over the example's values. If the claim differs, `reason` is shown, with whether
+    the `cause` is "known", "inferred" (known from settings that the paper does not state) or
+    "unknown".
     A `confirmed` claim has been reproduced by an independent solve, and the tests require it.
     """
 
@@ -36,6 +38,7 @@ class Published:
     obtained: str = ""
     note: str = ""
     reason: str = ""
+    cause: str = "unknown"
     confirmed: bool = False
 
 
@@ -43,9 +46,14 @@ class Published:
 class Example:
     """A part of a paper, recomputed by `replicate` in the module of the same name.
 
-    It reads the set `dataset` of `shapesplines.datasets`, which the user provides if `supplied`,
-    and the published `table` beside its code. `replicate` is given the folder of Table 1's study if
-    `reads_study`, and the number of `replicates` if it simulates.
+    It reads the set `dataset` of `shapesplines.datasets` and the published `table` beside its code.
+    `replicate` is given the folder that holds the results of Table 1's studies if `reads_study`,
+    and the number of `replicates` if it simulates. Rows too many for the report go to the CSV
+    file `sheet`.
+
+    If the data are `supplied` by the user, the example has a page of its own, so that the paper's
+    report is the same with and without them. That page is in git if some figures are `committed`;
+    those figures show no observation.
     """
 
     paper: str
@@ -56,14 +64,11 @@ class Example:
     figures: dict[str, str] = field(default_factory=dict)
     dataset: str = ""
     supplied: bool = False
+    committed: tuple[str, ...] = ()
     table: str = ""
+    sheet: str = ""
     reads_study: bool = False
     replicates: int = 0
-
-    @property
-    def job(self) -> str:
-        """The workflow job that runs it. Examples share jobs, to import the library less often."""
-        return self.name if self.supplied else "simulation" if self.reads_study else "examples"
 
     def data_files(self) -> list[Path]:
         """The files that it reads, apart from the study's."""
@@ -81,16 +86,29 @@ class Example:
 
     def figure_stem(self, number: str) -> str:
         """The file name of a figure without its suffix, such as `turlach_1997_fig3_1`."""
-        return f"{self.paper}_fig{number.replace('.', '_').replace(' ', '_')}"
+        name = figure_name(number).replace("Fig. ", "fig").replace("Table ", "table")
+        return f"{self.paper}_{name.replace('.', '_').replace(' ', '_')}"
+
+
+def figure_name(number: str) -> str:
+    """What a figure is called: "Fig. 3.1", or "Table 1" if it draws a table."""
+    return number if number.startswith("Table") else f"Fig. {number}"
 
 
 @dataclass(frozen=True)
 class Paper:
-    """A paper's citation, examples and misprints."""
+    """A paper's citation, examples and misprints, and what its report opens with.
+
+    `gist` is its line in the overview. `conclusion` is Markdown, in which `{wind[rows]}` is the
+    value `rows` of the example `wind`. `main_figure` is shown with it.
+    """
 
     name: str
     title: str
     citation: str
+    gist: str
+    conclusion: str
+    main_figure: str
     examples: tuple[Example, ...]
     misprints: tuple[str, ...]
 
@@ -99,12 +117,17 @@ class Paper:
         return {example.name: example for example in self.examples}[name]
 
     def jobs(self) -> dict[str, list[Example]]:
-        """The examples whose data are present, by the job that runs them."""
-        jobs: dict[str, list[Example]] = {}
-        for example in self.examples:
-            if not example.missing_data():
-                jobs.setdefault(example.job, []).append(example)
-        return jobs
+        """The examples whose data are present, by the workflow rule that runs them.
+
+        The rule with the paper's name comes last and writes the report. There is another only if
+        that one has to wait for a simulation, since each job pays for importing the library.
+        """
+        present = [example for example in self.examples if not example.missing_data()]
+        waiting = [example for example in present if example.reads_study]
+        if not waiting:
+            return {self.name: present}
+        others = [example for example in present if not example.reads_study]
+        return {f"{self.name}_examples": others, self.name: waiting}
 
 
 @cache
@@ -112,10 +135,11 @@ def load_paper(name: str) -> Paper:
     """Read the published values of one of `PAPERS`."""
     path = FOLDER / name / "published.yaml"
     entry = yaml.safe_load(path.read_text(encoding="utf-8"))
-    if entry["version"] != FORMAT_VERSION:
-        raise ValueError(f"{path} has version {entry['version']}; expected {FORMAT_VERSION}")
+    version = entry.pop("version")
+    if version != FORMAT_VERSION:
+        raise ValueError(f"{path} has version {version}; expected {FORMAT_VERSION}")
     examples = tuple(
         Example(name, **part | {"claims": tuple(Published(**claim) for claim in part["claims"])})
         for part in entry["examples"]
     )
-    return Paper(name, entry["title"], entry["citation"], examples, tuple(entry["misprints"]))
+    return Paper(name, **entry | {"examples": examples, "misprints": tuple(entry["misprints"])})

@@ -20,11 +20,23 @@ def scatter(ax: Axes, x: ArrayLike, y: ArrayLike, labels: tuple[str, str], **opt
     ax.set(xlabel=labels[0], ylabel=labels[1])
 
 
+def rug(ax: Axes, x: ArrayLike) -> None:
+    """Mark x just inside the lower edge, where the marks cannot be taken for the axis's ticks."""
+    ax.vlines(x, 0.015, 0.06, color="k", linewidth=0.7, transform=ax.get_xaxis_transform())
+    ax.margins(y=0.14)
+
+
 def panels(rows: int, columns: int, size: tuple[float, float], margins: dict, **options: Any):
     """Subplots with fixed `margins`: solving the layout of many takes longer than drawing them."""
     figure, axes = style.subplots(rows, columns, size, gridspec_kw=margins, **options)
     figure.set_layout_engine("none")
     return figure, axes
+
+
+def in_words(items: list[Any]) -> str:
+    """A list for a sentence: "1, 2 and 3"."""
+    *others, last = [str(item) for item in items] or ["none"]
+    return f"{', '.join(others)} and {last}" if others else last
 
 
 def lam_interval(path: Any, index: int) -> list[float]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import tempfile
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from importlib import import_module
@@ -17,6 +18,9 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 FORMAT_VERSION = 1
+DOTS_PER_INCH = 110
+# Of 255. Rounding errors shade the edge of a line by less; a changed digit or mark by more.
+VISIBLE_CHANGE = 48
 
 
 @dataclass
@@ -25,23 +29,24 @@ class Results:
 
     `values` are what `published.yaml` refers to by name. `figures` go by the paper's numbers and
     `tables`, each a list of rows, by their headings in the report. `claims` are rows that the
-    example judged itself, such as the cells of a simulation table.
+    example judged itself, such as the cells of a simulation table, and `sheet` has their details.
     """
 
     values: dict[str, Any]
     figures: dict[str, Figure] = field(default_factory=dict)
     tables: dict[str, list[dict[str, Any]]] = field(default_factory=dict)
     claims: list[Claim] = field(default_factory=list)
+    sheet: str = ""
 
 
 def recompute(
-    example: Example, study: Path | None = None, most_replicates: int | None = None
+    example: Example, studies: Path | None = None, most_replicates: int | None = None
 ) -> Results:
     """Run the example's `replicate`, with its figures in the project's style."""
     from shapesplines.plots import style
 
     module = import_module(f"paper_replication.{example.paper}.{example.name}")
-    inputs: dict[str, Any] = {"study": study} if example.reads_study else {}
+    inputs: dict[str, Any] = {"studies": studies} if example.reads_study else {}
     if example.replicates:
         inputs["replicates"] = min(example.replicates, most_replicates or example.replicates)
     with style.context():
@@ -53,11 +58,35 @@ def write_figures(example: Example, results: Results, folder: Path) -> None:
     from shapesplines.plots import style
 
     for number in example.figures:
-        for suffix in ("png", "pdf"):
-            path = folder / f"{example.figure_stem(number)}.{suffix}"
-            style.save_figure(results.figures[number], path, dpi=110, truetype=False)
-            # The first file has settled the layout, which takes as long as drawing.
-            results.figures[number].set_layout_engine(None)
+        figure = results.figures[number]
+        stem = example.figure_stem(number)
+        with tempfile.TemporaryDirectory() as scratch:
+            drawn = Path(scratch, "figure.png")
+            style.save_figure(figure, drawn, dpi=DOTS_PER_INCH)
+            replace_if_changed(drawn, folder / f"{stem}.png")
+        # The first file has settled the layout, which takes as long as drawing.
+        figure.set_layout_engine(None)
+        style.save_figure(figure, folder / f"{stem}.pdf", dpi=DOTS_PER_INCH, truetype=False)
+
+
+def replace_if_changed(new: Path, old: Path) -> None:
+    """Copy a PNG over another unless they look the same, so that git sees only real changes."""
+    if not _look_alike(new, old):
+        with atomic_path(old) as temporary:
+            temporary.write_bytes(new.read_bytes())
+
+
+def _look_alike(new: Path, old: Path) -> bool:
+    from PIL import Image, ImageChops
+
+    try:
+        with Image.open(new) as first, Image.open(old) as second:
+            if first.size != second.size:
+                return False
+            change = ImageChops.difference(first.convert("RGB"), second.convert("RGB"))
+    except OSError:  # missing or damaged
+        return False
+    return max(largest for _, largest in change.getextrema()) <= VISIBLE_CHANGE
 
 
 def write_values(results: dict[str, Results], path: Path) -> None:
@@ -67,6 +96,7 @@ def write_values(results: dict[str, Results], path: Path) -> None:
             "values": result.values,
             "tables": result.tables,
             "claims": result.claims,
+            "sheet": result.sheet,
         }
         for name, result in results.items()
     }
@@ -88,5 +118,6 @@ def read_values(paths: Iterable[Path]) -> dict[str, Results]:
                 entry["values"],
                 tables=entry["tables"],
                 claims=[Claim(*row) for row in entry["claims"]],
+                sheet=entry.get("sheet", ""),
             )
     return results

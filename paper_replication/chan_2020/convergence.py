@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from matplotlib.ticker import LogLocator
 from scipy.integrate import trapezoid
 
 from paper_replication.chan_2020.monte_carlo import CRITICAL_Z, Estimate
@@ -16,14 +17,17 @@ PUBLISHED = Path(__file__).with_name("table2_published.csv")
 SHAPES = {"Monotone": "increasing", "Convex": "convex", "Mixed": ["increasing", "convex"]}
 FIGURES = {"Monotone": "A7", "Convex": "2", "Mixed": "A8"}
 SIZES = (50, 100, 200, 300)
-SEED, SIGMA, N_KNOTS = 2020, 0.4, 30
+SEED = 2020
+SIGMA = 0.4
+N_KNOTS = 30
 TRUTH = TRUTHS["exponential"]
 GRID = np.linspace(*TRUTH.domain, 201)
 
 
 def replicate(replicates: int) -> Results:
     published = pd.read_csv(PUBLISHED).pivot(index="n", columns="constraint", values="imse")
-    results, table = Results({"replicates": replicates, "n_knots": N_KNOTS}), []
+    results = Results({"replicates": replicates, "n_knots": N_KNOTS})
+    table = []
     for name, shape in SHAPES.items():
         curves = np.array([_growing_fits(shape, index) for index in range(replicates)])
         errors = trapezoid((curves - TRUTH.function(GRID)) ** 2, GRID)
@@ -38,7 +42,7 @@ def replicate(replicates: int) -> Results:
             f"{name}_gain": f"{gain:+.3f}",
             f"{name}_closer": gain.sign < 0,
         }
-        results.figures[FIGURES[name]] = _draw(name, curves[0], means)
+        results.figures[FIGURES[name]] = _draw(name, curves, means, printed)
         table += [
             {
                 "constraint": name,
@@ -65,15 +69,30 @@ def _log_slope(errors):
     return np.polyfit(np.log(SIZES), np.log(errors), 1)[0]
 
 
-def _draw(name, curves, means):
-    figure, (left, right) = style.subplots(1, 2, (8, 3.8), width_ratios=(3, 2))
+def _draw(name, curves, means, printed):
+    figure, (left, middle, right) = style.subplots(1, 3, (10, 3.9))
     left.plot(GRID, TRUTH.function(GRID), color="k", label="true function")
-    for look, (size, curve) in enumerate(zip(SIZES, curves, strict=True), start=1):
-        left.plot(GRID, curve, **style.line(look), label=f"n = {size}")
+    pointwise = np.mean((curves - TRUTH.function(GRID)) ** 2, axis=0)
+    for index, size in enumerate(SIZES):
+        left.plot(GRID, curves[0, index], **style.line(index), label=f"n = {size}")
+        middle.plot(GRID, pointwise[index], **style.line(index))
     left.set(title=f"SCSS-{name} on the first sample", xlabel="x", ylabel="f(x)")
     left.legend(loc="upper left")
+    middle.set(
+        title="All samples, at each x", xlabel="x", ylabel="mean squared error", yscale="log"
+    )
+
     mean, se = np.transpose(means)
-    right.errorbar(SIZES, mean, CRITICAL_Z * se, marker="o")
-    right.set(title="All samples: mean and 95% interval", xlabel="n", xticks=SIZES)
-    right.set(ylabel="integrated squared error", ylim=(0, None))
+    right.errorbar(SIZES, mean, CRITICAL_Z * se, marker="o", label="obtained")
+    # The printed scale is not stated. On a log axis a factor moves the line and keeps its slope.
+    rescaled = printed * np.exp(np.log(mean / printed).mean())
+    label = "Table 2, rescaled"
+    right.plot(SIZES, rescaled, **style.line(1), marker="s", markerfacecolor="none", label=label)
+    right.set(xscale="log", yscale="log", xlabel="n", ylabel="integrated squared error")
+    right.set_title("All samples, with 95% intervals")
+    right.set_xticks(SIZES, map(str, SIZES))
+    right.yaxis.set_major_locator(LogLocator(subs=(1, 2, 3, 5)))
+    right.yaxis.set_major_formatter("{x:g}")
+    right.minorticks_off()
+    right.legend(loc="lower left")
     return figure

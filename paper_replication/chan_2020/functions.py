@@ -2,11 +2,14 @@
 
 import numpy as np
 
-from paper_replication.chan_2020.table1 import EXAMPLES
+from paper_replication.chan_2020.monte_carlo import EXAMPLES
 from paper_replication.results import Results
 from shapesplines.plots import style
 from shapesplines.studies.data.truths import TRUTHS
 from shapesplines.studies.definition.scores import violation
+
+# In units of y, what rounding can leave of an exact shape.
+ROUNDING = 1e-12
 
 
 def replicate() -> Results:
@@ -20,4 +23,5 @@ def replicate() -> Results:
         violations.append(violation(grid, curve, truth.shape))
     ax.set(xlabel="x", ylabel="f(x)")
     ax.legend(loc="lower right")
-    return Results({"violation": max(violations), "shaped": max(violations) < 1e-12}, {"1": figure})
+    values = {"violation": max(violations), "shaped": max(violations) < ROUNDING}
+    return Results(values, {"1": figure})

@@ -1,14 +1,18 @@
 """Means with their Monte Carlo error, and the one threshold by which they are judged."""
 
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from paper_replication.chan_2020.table1 import EXAMPLES
 from shapesplines.studies import load_rows
 
+EXAMPLES = {"logistic": 1, "cubic": 2, "step": 3, "dip": 4, "exponential": 5}
+# The names of the two studies in workflows/studies.
+AS_DESCRIBED = "chan"
+AS_PRINTED = "chan_as_printed"
 CRITICAL_Z = 1.96
 
 
@@ -24,16 +28,9 @@ class Estimate(NamedTuple):
         series = pd.Series(np.ravel(values))
         return cls(series.mean(), series.sem())
 
-    def plus(self, other: "Estimate") -> "Estimate":
-        """The sum of two independent estimates."""
-        return Estimate(self.mean + other.mean, np.hypot(self.se, other.se))
-
     def z(self, other: "Estimate") -> float:
         """The distance from an independent estimate, in combined standard errors."""
         return (self.mean - other.mean) / np.hypot(self.se, other.se)
-
-    def agrees(self, other: "Estimate") -> bool:
-        return bool(abs(self.z(other)) <= CRITICAL_Z)
 
     @property
     def sign(self) -> int:
@@ -41,14 +38,12 @@ class Estimate(NamedTuple):
         return int(np.sign(self.mean)) if abs(self.mean) > CRITICAL_Z * self.se else 0
 
     def __format__(self, spec: str) -> str:
-        return f"{self.mean:{spec or '.2f'}} ({self.se:{spec.lstrip('+') or '.2f'}})"
+        return f"{self.mean:{spec or '.2f'}} ({self.se:{spec.lstrip('+z') or '.2f'}})"
 
 
-def scored_rows(study) -> pd.DataFrame:
-    """The study's rows that have a fit, with the paper's example numbers and its factor 100."""
-    rows = load_rows(study).dropna(subset="mspe")
-    return rows.assign(
-        example=rows["truth"].map(EXAMPLES),
-        at_data=100 * rows["mspe"],
-        on_grid=100 * rows["mspe_grid"],
-    )
+def errors_at_data(study: Path) -> pd.DataFrame:
+    """MSPE x 100: a column for each method, and a row for each example, error law and replicate."""
+    rows = load_rows(study)
+    rows["example"] = rows["truth"].map(EXAMPLES)
+    data_set = ["example", "error", "replicate"]
+    return 100 * rows.pivot(index=data_set, columns="method", values="mspe")

@@ -3,6 +3,20 @@ title: He & Ng (1999)
 citation: >-
   X. He and P. Ng, COBS: qualitatively constrained smoothing via linear programming.
   Computational Statistics 14, 315-337.
+gist: >-
+  The temperatures replicate exactly. The wind's lam need inferred settings. For the roofs, see the
+  report.
+main_figure: 1a
+conclusion: >-
+  **What replicates.** The temperature example comes out exactly: its knots, every extreme year and
+  every star. The roof example needs data that cannot be shipped, and is
+  judged apart, below.
+
+
+  **What does not, and why.** In the wind example, SIC on the exact path chooses other lam than the
+  printed 26782, 136589 and 10367. Inferred settings, which skip part of the path, give
+  {wind[inferred_lower]:.0f}, {wind[inferred_median]:.0f} and {wind[inferred_upper]:.0f}. The choice
+  matters little: the curves are at most {wind[largest_gap]:.2f} kn apart.
 
 examples:
   - name: temperature
@@ -13,7 +27,9 @@ examples:
       knots, with deletion and addition; the other levels and the unconstrained fits reuse them.
       Quantile knots are the distinct x at positions `floor(linspace(0, m - 1, K))`.
     figures:
-      "1a": Increasing linear regression splines for global temperature, with the extreme years.
+      "1a": >-
+        Increasing linear regression splines for global temperature. The extreme years are named,
+        with a star if they lie on a curve.
       "1b": The same three quantile curves without the constraint.
     claims:
       - item: "Fig. 1a: the default mesh is too small"
@@ -49,6 +65,21 @@ examples:
         printed: 1887, 1907, 1950, 1971, 1992
         value: cold_on_curve
         confirmed: true
+      - item: "Fig. 1a: 1987, 1988 and 1991"
+        place: section 5, Example 1
+        statement: after the trend, these years are not extreme
+        holds: not_extreme
+        obtained: >-
+          {below_upper[0]:.3f}, {below_upper[1]:.3f} and {below_upper[2]:.3f} K below the upper curve
+      - item: "Fig. 1a: variability"
+        place: section 5, Example 1
+        statement: it is rather stable over the century
+        holds: stable
+        obtained: >-
+          the outer curves are {spreads[0]:.2f}, {spreads[1]:.2f} and {spreads[2]:.2f} K apart on
+          average in the three thirds of the period
+        note: Read as no spread above 1.5 times another.
+        reason: The paper gives no measure of it.
       - item: "Fig. 1b: cooling"
         place: section 5, Example 1
         statement: the unconstrained curves cool from 1936 to 1964
@@ -62,6 +93,7 @@ examples:
     dataset: roofs
     title: Roof flashing (Example 2)
     supplied: true
+    committed: [2a, 2b]
     setting: >-
       Decreasing quadratic smoothing splines on {n_knots} quantile knots, with g(0) = 100 on the
       extended first piece. The fit is constant on intervals of lam, so a printed lam replicates
@@ -69,7 +101,10 @@ examples:
       interpolated points plus active constraints.
     figures:
       "2a": SIC along the exact path of the median, with p counted both ways.
-      "2b": Decreasing quartile curves of the flashing condition index, at the printed lam.
+      "2b": >-
+        Decreasing quartile curves of the flashing condition index, at the printed lam. The
+        observations are left out, since they may not be redistributed.
+      "2b with data": The same over the observations.
     claims:
       - item: "Fig. 2a: lam at the SIC minimum"
         place: caption of Fig. 2a
@@ -87,6 +122,7 @@ examples:
         place: section 3 and caption of Fig. 2a
         printed: "21.57"
         interval: best_as_worded
+        cause: known
         reason: >-
           The text counts interpolated points only. The printed values need the active constraints
           counted too, as in the rows above.
@@ -95,6 +131,13 @@ examples:
         printed: "57.62"
         interval: lower_quartile
         confirmed: true
+      - item: "Fig. 2b: the lower quartile after year 8"
+        place: section 5, Example 2
+        statement: it degrades very slowly
+        holds: flattens
+        obtained: it loses {rates[0]:z.2f} points a year before, and {rates[1]:z.2f} after
+        note: Read as at most a quarter of the earlier rate.
+        reason: The paper gives no rate.
       - item: "Fig. 2b: the upper quartile"
         place: section 5, Example 2
         statement: stays at 100 for fifteen years
@@ -112,42 +155,67 @@ examples:
     title: Dublin wind (Example 3)
     setting: >-
       Quadratic smoothing splines on {n_knots} equally spaced knots, periodic in value and slope.
-      By the rule of section 4.1, SIC chooses lam on {subsample_rows} evenly indexed rows, and the
-      choice is multiplied by {scale_up:.4f}. The paper gives neither its subsample nor its exact
-      knots, and constrains the value only. The choice depends on the subsample, so it is repeated
-      on {others} random ones. The path has so many breakpoints that one lies near most values.
+      The paper puts its knots "roughly" at the starts of the months, and mentions the value only.
+      By the rule of section 4.1, SIC chooses lam on {subsample_rows} rows, and the choice is
+      multiplied by {scale_up:.4f}. The paper does not say which rows.
+
+      - **The exact path** takes rows evenly spread in the day of the year, and minimises SIC over
+      every solution.
+
+      - **The inferred settings** take rows evenly spread in date order, and move the last knot to
+      365. They start at lam = {start:.0f}, the cube of the logarithm whose square is the default
+      `lstart`. From each solution they step to 0.9 times its smallest lam. They take the solution of
+      least SIC among those visited, report the breakpoint that was stepped from, and multiply it by
+      1.37. The authors' code has not been seen.
     figures:
-      "3a": Daily mean wind speed at Dublin by day of the year.
-      "3b": Periodic quantile curves at the printed lam and at the lam that SIC chooses here.
+      "3a": Daily mean wind speed at Dublin by day of the year, in knots (kn).
+      "3b": >-
+        Periodic quantile curves on 13 equally spaced knots, from day 1 to day 366. Left, at the lam
+        that the inferred settings give; right, at those that SIC chooses on the exact path.
     claims:
       - item: "Fig. 3a: observations"
         place: section 5, Example 3
         printed: "6574"
         value: rows
+      - item: "Fig. 3b: the default lstart (inferred settings)"
+        place: section 5, Example 3
+        statement: at tau = 0.5, SIC first chooses the largest lam that the default allows
+        holds: stops_at_start
+        obtained: >-
+          it chooses {first_choice[0]:.0f} to {first_choice[1]:.0f}; the default is {default_start:.0f}
       - item: "Fig. 3b: lam at tau = 0.1"
         place: caption of Fig. 3b
         printed: "26782"
         interval: chosen_lower
-        reason: >-
-          Random subsamples choose {lower[least]:.0f} to {lower[most]:.0f}. The speeds fitted at
-          the two lam differ by at most {lower[gap]:.2f} kn. The nearest of {lower[breakpoints]}
-          scaled breakpoints is {lower[nearest]:.0f}.
+        cause: inferred
+        reason: &stepped The printed value comes from another subsample and from part of the path.
+      - item: "Fig. 3b: lam at tau = 0.1 (inferred settings)"
+        place: caption of Fig. 3b
+        printed: "26782"
+        value: inferred_lower
+        reason: It is close, and the other two agree to the last digit.
       - item: "Fig. 3b: lam at tau = 0.5"
         place: caption of Fig. 3b
         printed: "136589"
         interval: chosen_median
-        reason: >-
-          Random subsamples choose {median[least]:.0f} to {median[most]:.0f}. The speeds fitted at
-          the two lam differ by at most {median[gap]:.2f} kn. The nearest of {median[breakpoints]}
-          scaled breakpoints is {median[nearest]:.0f}.
+        cause: inferred
+        reason: *stepped
+      - item: "Fig. 3b: lam at tau = 0.5 (inferred settings)"
+        place: caption of Fig. 3b
+        printed: "136589"
+        value: inferred_median
+        confirmed: true
       - item: "Fig. 3b: lam at tau = 0.9"
         place: caption of Fig. 3b
         printed: "10367"
         interval: chosen_upper
-        reason: >-
-          Random subsamples choose {upper[least]:.0f} to {upper[most]:.0f}. The speeds fitted at
-          the two lam differ by at most {upper[gap]:.2f} kn. The nearest of {upper[breakpoints]}
-          scaled breakpoints is {upper[nearest]:.0f}.
+        cause: inferred
+        reason: *stepped
+      - item: "Fig. 3b: lam at tau = 0.9 (inferred settings)"
+        place: caption of Fig. 3b
+        printed: "10367"
+        value: inferred_upper
+        confirmed: true
       - item: "Fig. 3b: the upper curve"
         place: section 5, Example 3
         statement: looks rather rough
@@ -155,7 +223,7 @@ examples:
         obtained: >-
           largest curvature {curvature[0]:.2g}, {curvature[1]:.2g}, {curvature[2]:.2g},
           lower to upper curve
-        note: At the printed lam; read as having the largest curvature of the three.
+        note: At the inferred lam; read as having the largest curvature of the three.
 
 misprints:
   - Equation (3) lacks the absolute value around the second derivative.

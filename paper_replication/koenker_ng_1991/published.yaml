@@ -4,6 +4,20 @@ citation: >-
   R. Koenker and P. Ng, Quantile smoothing splines. BEBR Faculty Working Paper 91-0153, University
   of Illinois. Its estimator is historical: Koenker, Ng & Portnoy (1994) withdraw the theorem that
   the solution is a quadratic spline.
+gist: The curves look as described, but two of three counts of interpolated points differ.
+main_figure: "4.2"
+conclusion: >-
+  **What replicates.** The motorcycle curves are nearly piecewise linear and show the changing
+  spread. At lambda = 3 the median interpolates {motorcycle[p_middle]} points, as printed.
+
+
+  **What does not, and why.**
+
+  - At lambda = 10 it interpolates {motorcycle[p_smooth]} points, not 23. Counting residuals below
+  0.1 as zero gives {motorcycle[loose_p_smooth]}, so the paper may have counted loosely.
+
+  - At lambda = 0.5 the optimum is not unique. Its curves interpolate {motorcycle[least_p_rough]} to
+  {motorcycle[p_rough]} points, and none that was found has the printed 41. The cause is not known.
 
 examples:
   - name: schuette
@@ -30,8 +44,10 @@ examples:
       Quadratic splines with a knot at each of the {distinct_times} distinct times,
       `penalty="1991"`. The penalty is that of the appendix's code, sum h |alpha|, which is half of
       the integral in the text. The loss is the absolute one, twice the check loss, at every level.
+      Where several curves are optimal, the ties are broken at random {tie_breaks} times, and the
+      curve that interpolates most points is shown.
     figures:
-      "4.2": Median smoothing splines for the motorcycle data, with the points interpolated.
+      "4.2": Median smoothing splines for the motorcycle data. Rings mark the p interpolated points.
       "4.3": Three quantile smoothing splines for the motorcycle data.
     claims:
       - item: "Fig. 4.2: observations"
@@ -43,8 +59,8 @@ examples:
         printed: "41"
         value: p_rough
         reason: >-
-          Not explained. The nearest lambda with the printed count is {lam_with_41:.3f}. With the
-          text's penalty the three counts are {p_text_penalty}.
+          The optimum is not unique, and its curves interpolate {least_p_rough} to {p_rough} points.
+          Counting residuals below 0.1 gives {loose_p_rough}.
       - item: "Fig. 4.2: p at lambda = 3"
         place: section 4
         printed: "26"
@@ -53,7 +69,8 @@ examples:
         place: section 4
         printed: "23"
         value: p_smooth
-        reason: Not explained. The nearest lambda with the printed count is {lam_with_23:.2f}.
+        cause: inferred
+        reason: Counting residuals below 0.1, the data's last digit, gives {loose_p_smooth}.
       - item: "Fig. 4.3: heterogeneity"
         place: section 4
         statement: the conditional distribution is substantially heterogeneous

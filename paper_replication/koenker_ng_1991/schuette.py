@@ -10,7 +10,8 @@ from shapesplines.plots import style
 
 def replicate() -> Results:
     frame = datasets.load("schuette")
-    x, y = frame["x"].to_numpy(), frame["y"].to_numpy()
+    x = frame["x"].to_numpy()
+    y = frame["y"].to_numpy()
     path = QuantileSpline(penalty="1991").lam_path(x, y, sample_weight=frame["weight"])
     shown = np.unique(len(path) * np.arange(1, 4) // 4)
 

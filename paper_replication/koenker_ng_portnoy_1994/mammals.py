@@ -9,7 +9,12 @@ from shapesplines import SCSS, QuantileSpline, datasets
 from shapesplines.plots import style
 
 PRINTED_LAMS = (1.01, 12.23, 41.16)
+PRINTED_CHOICE = 12.23
 LEVELS = (0.25, 0.5, 0.75, 0.9)
+# In log speed, and in its slope: differences below this are rounding.
+ROUNDING = 1e-7
+# The part of Fig. 3.3 that its second panel enlarges, in kg and km/h.
+ENLARGED = {"xlim": (100, 7000), "ylim": (52, 95)}
 
 
 def replicate() -> Results:
@@ -65,12 +70,14 @@ def _medians(frame, path, chappell):
     gap = np.abs(selected(knots) - chappell(knots)).max()
     values = {
         "distinct_weights": len(knots),
-        "tied_rows": int(frame["x"].duplicated(keep=False).sum()),
         "distinct_curves": len(path),
         "interpolated": [int(model.interpolated_) for model in fits],
         "breakpoints": [path.lower[np.argmin(np.abs(path.lower - lam))] for lam in PRINTED_LAMS],
         "selected": lam_interval(path, best),
-        "breaks": int(np.sum(bends > 1e-7)),
+        "least_sic": path.sic[best],
+        "printed_sic": path.sic[np.searchsorted(path.upper, PRINTED_CHOICE)],
+        "gap_to_printed": np.abs(selected(knots) - path.at(PRINTED_CHOICE)(knots)).max(),
+        "breaks": int(np.sum(bends > ROUNDING)),
         "break_kg": np.exp(knots[1 + np.argmax(bends)]),
         "gap_to_chappell": gap,
         "chappell_sd": chappell.residual_sd,
@@ -82,20 +89,22 @@ def _medians(frame, path, chappell):
 def _quantiles(frame, paths):
     by_sic = {tau: path.interpolated[np.argmin(path.sic)] for tau, path in paths.items()}
     largest = max(by_sic[0.5], by_sic[0.9])
-    separate, lams, curves = {}, [], {}
+    separate = {}
+    lams = []
+    curves = {}
     for look, (tau, path) in enumerate(paths.items()):
         index = np.argmin(np.where(path.interpolated <= largest, path.sic, np.inf))
-        separate[tau] = path.spline(index)
-        lams.append(np.mean(lam_interval(path, index)))
-        curves[f"τ = {tau}, λ = {lams[-1]:.1f}"] = (separate[tau], look)
+        # The median is the curve that Fig. 3.2 gives as SIC's choice.
+        lams.append(PRINTED_CHOICE if tau == 0.5 else np.mean(lam_interval(path, index)))
+        separate[tau] = path.at(lams[-1])
+        curves[f"τ = {tau}, λ = {lams[-1]:.2f}"] = (separate[tau], look)
 
     joint = QuantileSpline(list(LEVELS), lam=lams).fit(frame["x"], frame["y"])
     columns = {
         label: (lambda z, column=column: joint.predict(z)[:, column], column)
         for column, label in enumerate(curves)
     }
-    uncrossed = _draw(frame, columns)
-    uncrossed.axes[0].set_title("Not in the paper: the four levels fitted jointly")
+    uncrossed = _draw_with_enlargement(frame, columns, "Not in the paper: fitted jointly")
     apart = sum(
         QuantileSpline(tau, lam=lam).fit(frame["x"], frame["y"]).objective_
         for tau, lam in zip(LEVELS, lams, strict=True)
@@ -108,15 +117,42 @@ def _quantiles(frame, paths):
         "quartile_dimensions": [int(by_sic[0.25]), int(by_sic[0.75])],
         "overshoot": overshoot.max(),
         "overshoot_kg": np.exp(worst),
-        "cross": overshoot.max() > 1e-7 and worst > frame["x"].median(),
+        "cross": overshoot.max() > ROUNDING and worst > frame["x"].median(),
         "joint_overshoot": max(0.0, -np.diff(joint.predict(grid), axis=1).min()),
         "joint_cost": joint.objective_ / apart - 1,
     }
-    return Results(values, {"3.3": _draw(frame, curves), "3.3 uncrossed": uncrossed})
+    crossed = _draw_with_enlargement(frame, curves, "Fitted one by one")
+    return Results(values, {"3.3": crossed, "3.3 uncrossed": uncrossed})
 
 
 def _draw(frame, curves):
     figure, ax = style.subplots()
+    _draw_on(ax, frame, curves)
+    return figure
+
+
+def _draw_with_enlargement(frame, curves, title):
+    figure, (whole, part) = style.subplots(1, 2, (9.4, 4.4), width_ratios=(5, 3))
+    _draw_on(whole, frame, curves)
+    whole.set_title(title)
+
+    grid = fine_grid(frame["x"])
+    speeds = []
+    for label, (curve, look) in list(curves.items())[-2:]:
+        speeds.append(np.exp(curve(grid)))
+        part.plot(np.exp(grid), speeds[-1], **style.line(look), label=label.partition(",")[0])
+    crossed = np.log(speeds[0] / speeds[1]) > ROUNDING
+    if crossed.any():
+        label = "0.75 above 0.9"
+        part.fill_between(np.exp(grid), *speeds, where=crossed, color="0.8", label=label)
+    part.set(xscale="log", **ENLARGED, xlabel=whole.get_xlabel(), ylabel=whole.get_ylabel())
+    part.xaxis.set_major_formatter("{x:g}")
+    part.set_title("The top two curves, enlarged")
+    part.legend(loc="upper right")
+    return figure
+
+
+def _draw_on(ax, frame, curves):
     plain = frame[(frame["hoppers"] == 0) & (frame["specials"] == 0)]
     labels = ("body mass (kg)", "maximal running speed (km/h)")
     scatter(ax, plain["weight"], plain["speed"], labels, label="mammals")
@@ -132,4 +168,3 @@ def _draw(frame, curves):
         axis.set_ticks(ticks, [f"{tick:g}" for tick in ticks])
     ax.minorticks_off()
     ax.legend(loc="lower right")
-    return figure

@@ -1,8 +1,6 @@
 """The pair of panels, curves and their slopes, that Figs. 2.1 and 3.3 to 3.5 are made of."""
 
-import numpy as np
-
-from paper_replication.curves import fine_grid, scatter
+from paper_replication.curves import fine_grid, rug, scatter
 from shapesplines.plots import style
 
 
@@ -15,8 +13,8 @@ def draw_stage(axes, x, y, curves, title, labels):
         left.plot(grid, spline(grid), **style.line(look), label=label)
         right.plot(grid, spline(grid, 1), **style.line(look))
     right.axhline(0, color="0.5", linestyle="--", linewidth=0.8)
-    rug = {"marker": "|", "color": "k", "linestyle": "none"}
-    right.plot(x, np.full(len(x), 0.02), **rug, transform=right.get_xaxis_transform())
+    for ax in axes:
+        rug(ax, x)
     right.set(xlabel=labels[0], ylabel=labels[2])
     left.set_title(title, loc="left")
 

@@ -3,6 +3,21 @@ title: Turlach (1997)
 citation: >-
   B. A. Turlach, Constrained smoothing splines revisited. Technical report, Australian National
   University.
+gist: Every printed number replicates. Some remarks in words do not.
+main_figure: "3.4"
+conclusion: >-
+  **What replicates.** Every printed number: the six residual sums of the moisture data to the last
+  digit, and one round of added constraints for each Olympic event. The titanium's oscillations
+  vanish, and the dips in the wars are those described.
+
+
+  **What does not, and why.** The causes are not known.
+
+  - A second round is said to be rare. It is needed by {iteration[more_rounds]} of
+  {iteration[samples]} samples of the paper's kind, but the paper's own function is not printed.
+
+  - The free fit of the discus is said to rise at every interior knot. Its slope is
+  {olympics[discus_least_slope]:.2f} inches a year in {olympics[discus_least_slope_year]}.
 
 examples:
   - name: iteration
@@ -12,14 +27,23 @@ examples:
       kind, not the paper's data: {points} uniform points without noise on {function}, with
       lam = {lam:g}. Like the paper, it draws samples to find one that needs two rounds.
     figures:
-      "2.1": The four stages of a monotone fit that needs two rounds, on a seeded example.
+      "2.1": The four stages of a monotone fit that needs two rounds, on a seeded example. The rugs mark the knots.
     claims:
-      - item: "Fig. 2.1: two rounds"
+      - item: "Fig. 2.1: one round"
         place: section 2.2
-        statement: one round usually suffices, but some samples need a second
+        statement: one round usually suffices
+        holds: one_round_is_usual
+        obtained: "{more_rounds} of {samples} samples need more"
+        note: >-
+          Read as more than half. Of those that need two, seed {seed} has the deepest dip after one,
+          and is drawn.
+      - item: "Fig. 2.1: a second round"
+        place: section 2.2
+        statement: it is needed on rare occasions
         holds: second_round_is_rare
-        obtained: "{more_rounds} of {samples} samples need more than one round"
-        note: Of those that need two, seed {seed} has the deepest dip after one, and is drawn.
+        obtained: "{more_rounds} of {samples} samples need it"
+        note: Read as at most one sample in ten.
+        reason: The paper calls this setting a worst case, and its function may have been milder.
 
   - name: moisture
     dataset: moisture
@@ -67,9 +91,9 @@ examples:
       The iteration freezes each critical point, so its objective is at or above the exact optimum
       over the same splines, which `SCSS` finds. The last table shows by how much.
     figures:
-      "3.3": A monotone smoothing spline for the high jump.
-      "3.4": A monotone smoothing spline for the discus throw.
-      "3.5": A monotone smoothing spline for the long jump.
+      "3.3": A monotone smoothing spline for the high jump, with its slope. The rugs mark the knots.
+      "3.4": A monotone smoothing spline for the discus throw, with its slope. The rugs mark the knots.
+      "3.5": A monotone smoothing spline for the long jump, with its slope. The rugs mark the knots.
     claims:
       - {item: "Fig. 3.3: rounds of added constraints", place: section 3,
          printed: "1", value: high_jump_rounds}
@@ -78,6 +102,18 @@ examples:
         statement: of the wars and 1968, the free fit falls only during the Second World War
         holds: high_jump_as_described
         obtained: falls during {high_jump_falls}
+      - item: "Fig. 3.3: slopes at the knots"
+        place: section 3
+        statement: the free fit rises at every knot but those at the boundary
+        holds: high_jump_rises_at_knots
+        obtained: the least interior slope is {high_jump_least_slope:.2f}, in {high_jump_least_slope_year}
+      - item: "Fig. 3.3: other lam"
+        place: section 3
+        statement: a sensible range of lam leads to the same conclusions
+        holds: high_jump_stable
+        obtained: the dips are the same from lam = {high_jump_same_at[0]:.3g} to {high_jump_same_at[1]:.3g}
+        note: Read as from half the printed lam to twice it.
+        reason: The paper does not give its range.
       - {item: "Fig. 3.4: rounds of added constraints", place: section 3,
          printed: "1", value: discus_rounds}
       - item: "Fig. 3.4: dip"
@@ -85,6 +121,19 @@ examples:
         statement: of the wars and 1968, the free fit falls only during the First World War
         holds: discus_as_described
         obtained: falls during {discus_falls}
+      - item: "Fig. 3.4: slopes at the knots"
+        place: section 3
+        statement: the free fit rises at every knot but those at the boundary
+        holds: discus_rises_at_knots
+        obtained: the least interior slope is {discus_least_slope:.2f}, in {discus_least_slope_year}
+        reason: That is the last knot but one, which the paper may count as the boundary.
+      - item: "Fig. 3.4: other lam"
+        place: section 3
+        statement: a sensible range of lam leads to the same conclusions
+        holds: discus_stable
+        obtained: the dips are the same from lam = {discus_same_at[0]:.3g} to {discus_same_at[1]:.3g}
+        note: Read as from half the printed lam to twice it.
+        reason: The paper does not give its range.
       - {item: "Fig. 3.5: rounds of added constraints", place: section 3,
          printed: "1", value: long_jump_rounds}
       - item: "Fig. 3.5: dips"

@@ -10,6 +10,8 @@ from shapesplines.plots import style
 LAM = 1e-7
 # The paper's first interval is open at 835, which changes nothing: g'' is continuous.
 TAILS = ((595, 835), (955, 1075))
+# A curvature below this share of the largest is zero but for rounding.
+ROUNDING = 1e-7
 
 
 def replicate() -> Results:
@@ -28,10 +30,9 @@ def replicate() -> Results:
         ax.set_title(title, loc="left")
     axes[0].legend(loc="upper left")
 
-    free_changes, convex_changes = (
-        [_inflections(model, x[(x >= start) & (x <= end)]) for start, end in TAILS]
-        for model in (free, convex)
-    )
+    tails = [x[(x >= start) & (x <= end)] for start, end in TAILS]
+    free_changes = [_inflections(free, knots) for knots in tails]
+    convex_changes = [_inflections(convex, knots) for knots in tails]
     values = {
         "lam": LAM,
         "free_changes": free_changes,
@@ -44,5 +45,5 @@ def replicate() -> Results:
 def _inflections(model, knots):
     curvature = model.predict(knots, nu=2)
     scale = np.abs(model.predict(model.knots_, nu=2)).max()
-    signs = np.sign(curvature[np.abs(curvature) > 1e-7 * scale])
+    signs = np.sign(curvature[np.abs(curvature) > ROUNDING * scale])
     return int(np.count_nonzero(np.diff(signs)))

@@ -28,6 +28,11 @@ WORKFLOW = SETTINGS["project"]["optional-dependencies"]["workflow"]
 ENVIRONMENT = {
     name: value for name, value in os.environ.items() if not name.startswith(("PYTHON", "PIP_"))
 } | {"NUMBA_DISABLE_JIT": "1", "PIP_CONFIG_FILE": os.devnull}
+# Exact paths are too slow without the kernels, so they borrow those of the checkout.
+COMPILED = {
+    "NUMBA_DISABLE_JIT": "0",
+    "NUMBA_CACHE_DIR": os.getenv("NUMBA_CACHE_DIR", str(ROOT / "src/shapesplines/__pycache__")),
+}
 STUDY = """
 name: mine
 seed: 1
@@ -85,9 +90,9 @@ def install(target, requirements, folder):
 def repository(tmp_path_factory):
     """A git repository of the present sources, committed or not."""
     folder = tmp_path_factory.mktemp("repository")
-    for name in ("src", "data"):
+    for name in ("src", "data", "workflows", "profiles", "paper_replication"):
         shutil.copytree(ROOT / name, folder / name, ignore=shutil.ignore_patterns("__pycache__"))
-    for name in (".gitignore", "README.md", "pyproject.toml"):
+    for name in (".gitignore", "README.md", "pyproject.toml", "Snakefile"):
         shutil.copy(ROOT / name, folder)
     git = ["git", "-c", "user.name=test", "-c", "user.email=test@example.invalid"]
     for command in (["init"], ["add", "."], ["commit", "--message", "Sources"]):
@@ -121,9 +126,11 @@ def test_plain_install_from_a_git_url(repository, tmp_path):
     check_library_command_and_data(programs, tmp_path)
     run(programs / "shapesplines", "predict", "fit.json", "--at=1", "--out=at.tex", cwd=tmp_path)
     assert "tabular" in (tmp_path / "at.tex").read_text()
-    refused = run(programs / "shapesplines", "study", "mine.yaml", cwd=tmp_path, succeeds=False)
-    assert "workflow extra" in refused.stderr
-    assert "Traceback" not in refused.stderr
+    for command in ("study", "replicate"):
+        refused = run(programs / "shapesplines", command, "mine", cwd=tmp_path, succeeds=False)
+        assert "workflow extra" in refused.stderr
+        assert "Traceback" not in refused.stderr
+    assert list(tmp_path.glob("environment/lib/*/site-packages/shapesplines/replication/Snakefile"))
 
 
 def test_wheel_with_the_workflow_extra(repository, tmp_path):
@@ -137,3 +144,12 @@ def test_wheel_with_the_workflow_extra(repository, tmp_path):
     with open(tmp_path / "results/studies/mine/summary.csv") as summary:
         (row,) = csv.DictReader(summary)
     assert (row["method"], row["n_ok"], row["n_failed"]) == ("scss", "2", "0")
+
+    # The quickest paper; the workflow reads the other papers' studies on its way.
+    command = ["replicate", "koenker_ng_p", "--results", "out"]
+    run(programs / "shapesplines", *command, cwd=tmp_path, **COMPILED)
+    with open(tmp_path / "out/claims.csv") as ledger:
+        verdicts = {row["item"]: row["verdict"] for row in csv.DictReader(ledger)}
+    assert verdicts["Fig. 3.2: points interpolated"] == "replicated"
+    assert (tmp_path / "out/figures/koenker_ng_portnoy_1994_fig3_2.png").is_file()
+    assert "Chappell" in (tmp_path / "out/report.html").read_text()

@@ -1,10 +1,20 @@
-"""Published values that an independent solve reproduced must keep replicating."""
+"""Published values that an independent solve reproduced must keep replicating.
 
+The printed values are in each paper's published.yaml. All others come from `independent` or SciPy.
+"""
+
+import numpy as np
 import pytest
+from papers.independent import BESIDE, breakpoint_near, quantile_spline
+from scipy.interpolate import make_smoothing_spline
 
 from paper_replication.catalogue import PAPERS, load_paper
 from paper_replication.ledger import judge
 from paper_replication.report import example_claims
+from shapesplines import datasets
+
+# From cvxpy, which multiplies the infinite bounds of a free variable by zero.
+pytestmark = pytest.mark.filterwarnings("ignore:invalid value encountered in matmul")
 
 EXAMPLES = [example for paper in PAPERS for example in load_paper(paper).examples]
 CONFIRMED = [
@@ -13,26 +23,24 @@ CONFIRMED = [
     for claim in example.claims
     if claim.confirmed
 ]
-# Not printed in the papers: what a separate statement of each problem gave.
-INDEPENDENT = [
-    ("he_ng_1999", "temperature", "aic", -2.309583, 1e-6),
-    ("he_ng_1999", "temperature", "upper_loss", 4.275457, 1e-6),
-    ("he_ng_1999", "temperature", "lower_loss", 4.650043, 1e-6),
-    ("he_ng_1999", "roofs", "best", [14.4489, 21.5762], 2e-4),
-    ("he_ng_1999", "roofs", "best_sic", 2.77626, 1e-5),
-    ("he_ng_1999", "roofs", "second", [223.5628, 346.3815], 2e-4),
-    ("he_ng_1999", "roofs", "second_sic", 2.77766, 1e-5),
-    ("he_ng_1999", "roofs", "lower_quartile", [55.0883, 79.0282], 2e-4),
-    ("he_ng_1999", "roofs", "best_as_worded", [0.7, 0.7], 0.1),
-    ("he_ng_1999", "wind", "subsample_rows", 1349, 0),
-    ("he_ng_1999", "wind", "scale_up", 1.3727, 1e-4),
-    ("koenker_ng_portnoy_1994", "mammals", "breakpoints", [1.005, 12.2301, 41.1547], 1e-3),
-    ("koenker_ng_portnoy_1994", "mammals", "distinct_curves", 174, 0),
-    ("koenker_ng_1991", "motorcycle", "p_rough", 39, 0),
-    ("koenker_ng_1991", "motorcycle", "p_middle", 26, 0),
-    ("koenker_ng_1991", "motorcycle", "p_smooth", 22, 0),
-    ("turlach_1997", "moisture", "free_rough", 0.00010239, 1e-8),
-]
+# The reports' conclusions, in published.yaml, speak of exactly these.
+DIFFERING = {
+    "roofs": ["Fig. 2a: lam at the SIC minimum, with p as the text defines it"],
+    "wind": [
+        "Fig. 3b: lam at tau = 0.1",
+        "Fig. 3b: lam at tau = 0.1 (inferred settings)",
+        "Fig. 3b: lam at tau = 0.5",
+        "Fig. 3b: lam at tau = 0.9",
+    ],
+    "mammals": ["Fig. 3.2: lam that SIC selects", "Text: distinct median curves"],
+    "motorcycle": ["Fig. 4.2: p at lambda = 0.5", "Fig. 4.2: p at lambda = 10"],
+    "iteration": ["Fig. 2.1: a second round"],
+    "olympics": ["Fig. 3.4: slopes at the knots"],
+}
+
+
+def columns(dataset, *names):
+    return datasets.load(dataset)[list(names)].to_numpy(float).T
 
 
 @pytest.mark.parametrize(("example", "claim"), CONFIRMED)
@@ -41,9 +49,95 @@ def test_a_confirmed_value_replicates(recomputed, example, claim):
     assert row.verdict == "replicated", row
 
 
-@pytest.mark.parametrize(("paper", "example", "name", "expected", "tolerance"), INDEPENDENT)
-def test_a_value_equals_an_independent_solve(recomputed, paper, example, name, expected, tolerance):
-    assert recomputed(paper, example).values[name] == pytest.approx(expected, abs=tolerance)
+def test_the_temperatures_losses_and_aic(recomputed):
+    values = recomputed("he_ng_1999", "temperature").values
+    year, temp = columns("globtemp", "year", "temp")
+    knots = [1880, 1908, 1936, 1964, 1978, 1992]
+    lower, median, upper = (
+        quantile_spline(year, temp, knots, 1, tau, 0, constraints=lambda g: [g(knots, 1) >= 0]).loss
+        for tau in (0.1, 0.5, 0.9)
+    )
+    aic = np.log(median / len(year)) + 2 * len(knots) / len(year)
+    found = [values[name] for name in ("lower_loss", "aic", "upper_loss")]
+    assert found == pytest.approx([lower, aic, upper], rel=1e-7)
+
+
+@pytest.mark.parametrize(
+    ("name", "tau"),
+    [("best", 0.5), ("second", 0.5), ("best_as_worded", 0.5), ("lower_quartile", 0.25)],
+)
+def test_the_roofs_intervals_of_lam_and_their_sic(recomputed, name, tau):
+    values = recomputed("he_ng_1999", "roofs").values
+    age, fci = columns("roofs", "age", "fci")
+    ages = np.unique(age)
+    knots = np.r_[0, ages[np.linspace(0, len(ages) - 1, 10).astype(int)][1:]]
+
+    def solve(lam):
+        return quantile_spline(
+            age, fci, knots, 2, tau, lam, "max", lambda g: [g(0) == 100, g(knots, 1) <= 0]
+        )
+
+    lower, upper = values[name]
+    assert [breakpoint_near(solve, end) for end in (lower, upper)] == pytest.approx([lower, upper])
+    inside = solve(lower * (1 + BESIDE))
+    assert solve(upper * (1 - BESIDE)).loss == pytest.approx(inside.loss)
+    if name in ("best", "second"):
+        # Of the 11 coefficients and the bound on |g''|, each piece at that bound fixes one.
+        dimension = 12 - np.isclose(np.abs(inside.roughness), inside.penalty).sum()
+        sic = np.log(inside.loss / len(age)) + dimension * np.log(len(age)) / (2 * len(age))
+        assert values[f"{name}_sic"] == pytest.approx(sic)
+
+
+@pytest.mark.parametrize(("name", "tau"), [("lower", 0.1), ("median", 0.5), ("upper", 0.9)])
+def test_the_winds_inferred_lam_are_breakpoints(recomputed, name, tau):
+    found = recomputed("he_ng_1999", "wind").values[f"stepped_from_{name}"]
+    day, speed = columns("dublin_wind", "day", "speed")[:, np.linspace(0, 6573, 1349).astype(int)]
+    knots = np.r_[np.linspace(1, 366, 13)[:-1], 365]
+
+    def periodic(g):
+        return [g(1) == g(365), g(1, 1) == g(365, 1)]
+
+    def solve(lam):
+        return quantile_spline(day, speed, knots, 2, tau, lam, "max", periodic)
+
+    assert found == pytest.approx(breakpoint_near(solve, found), rel=1e-5)
+
+
+def test_the_mammals_breakpoints(recomputed):
+    values = recomputed("koenker_ng_portnoy_1994", "mammals").values
+    x, y = np.log(columns("mammals", "weight", "speed"))
+
+    def solve(lam):
+        return quantile_spline(x, y, np.unique(x), 1, 0.5, lam)
+
+    found = [*values["breakpoints"], *values["selected"]]
+    assert found == pytest.approx([breakpoint_near(solve, lam) for lam in found])
+
+
+@pytest.mark.parametrize(("name", "lam"), [("rough", 0.5), ("middle", 3), ("smooth", 10)])
+def test_the_motorcycles_interpolated_points(recomputed, name, lam):
+    values = recomputed("koenker_ng_1991", "motorcycle").values
+    times, accel = columns("mcycle", "times", "accel")
+    residuals = quantile_spline(times, accel, np.unique(times), 2, 0.5, lam, "1991").residuals
+    assert values[f"least_p_{name}"] <= np.sum(np.abs(residuals) < 1e-6) <= values[f"p_{name}"]
+    assert (values[f"least_p_{name}"] < values[f"p_{name}"]) == (name == "rough")
+
+
+def test_turlachs_free_fits_are_scipys_smoothing_splines(recomputed):
+    x, y, weight = columns("moisture", "x", "y", "weight")
+    residuals = y - make_smoothing_spline(x, y, weight, lam=0.00055)(x)
+    found = recomputed("turlach_1997", "moisture").values["free_rough"]
+    assert found == pytest.approx(weight @ residuals**2)
+
+    year, discus = columns("olympics", "year", "discus")
+    slope = make_smoothing_spline(year[year >= 1900], discus[year >= 1900], lam=5)(1980, 1)
+    assert recomputed("turlach_1997", "olympics").values["discus_least_slope"] == pytest.approx(
+        slope
+    )
+
+
+def test_the_low_rank_form_with_every_knot_is_the_full_one(recomputed):
+    assert recomputed("chan_2020", "low_rank").values["same"]
 
 
 def test_the_joint_mammal_fit_removes_the_crossing_at_a_small_cost(recomputed):
@@ -71,7 +165,13 @@ def test_an_example_draws_its_figures_and_explains_its_differences(recomputed, e
     results = recomputed(example.paper, example.name)
     assert results.figures.keys() == example.figures.keys()
     for figure in results.figures.values():
-        assert all(ax.get_xlabel() for ax in figure.axes)
+        assert all(ax.get_xlabel() and ax.get_xticklabels() for ax in figure.axes)
         assert figure.axes[0].get_ylabel()
-    for claim, row in zip(example.claims, example_claims(example, results), strict=True):
-        assert row.verdict == "replicated" or claim.reason or example.replicates, row
+    if not example.replicates:
+        differing = [row for row in example_claims(example, results) if row.verdict == "differs"]
+        assert [row.item for row in differing] == DIFFERING.get(example.name, [])
+        assert all(
+            claim.reason
+            for claim in example.claims
+            if claim.item in DIFFERING.get(example.name, [])
+        )

@@ -1,18 +1,23 @@
 """The rules of the verdicts, the catalogue's coverage, and data that the user supplies."""
 
 import os
+import re
+import shutil
 import subprocess
 import sys
 from pathlib import Path
 
 import numpy as np
 import pytest
+from PIL import Image
 
+from paper_replication import overview, web_page
 from paper_replication.catalogue import PAPERS, Published, load_paper
 from paper_replication.koenker_ng_portnoy_1994.bent_line import fit_bent_line
-from paper_replication.ledger import Claim, judge, read_claims, write_claims
-from paper_replication.report import paper_claims, render
-from paper_replication.results import read_values, recompute, write_values
+from paper_replication.ledger import CAUSES, Claim, judge, read_claims, tally, write_claims
+from paper_replication.report import paper_claims, write_report
+from paper_replication.results import read_values, recompute, replace_if_changed, write_values
+from shapesplines.cli import main
 
 ROOT = Path(__file__).parents[2]
 FIGURES = {
@@ -63,12 +68,27 @@ def test_the_printed_digits_set_the_tolerance(printed, obtained, verdict):
     [
         ([14.4, 21.576], "replicated", ""),
         ([20.0, float("inf")], "replicated", ""),
-        ([21.6, 30.0], "differs", "From 21.6."),
+        ([21.6, 30.0], "differs", "Cause not known. From 21.6."),
     ],
 )
 def test_a_chosen_lam_must_lie_in_its_interval(interval, verdict, note):
     claim = Published("item", "place", "21.57", interval="best", reason="From {best[0]}.")
     assert judge("paper", claim, {"best": interval})[-2:] == (verdict, note)
+
+
+def test_a_difference_says_whether_its_cause_is_known():
+    rows = [
+        judge("paper", Published("item", "place", "1", value="found", cause=cause), {"found": 2})
+        for cause in ("known", "inferred", "unknown")
+    ]
+    assert [row.note for row in rows] == [
+        "Cause known.",
+        "Cause known (inferred).",
+        "Cause not known.",
+    ]
+    assert tally(rows) == "3 claims: 0 replicated, 3 differing (2 with a known cause)"
+    examples = [example for paper in PAPERS for example in load_paper(paper).examples]
+    assert {claim.cause for example in examples for claim in example.claims} <= CAUSES.keys()
 
 
 def test_the_ledger_keeps_its_columns_and_every_digit(tmp_path):
@@ -97,48 +117,126 @@ def test_figures_of_data_that_may_not_be_distributed_are_ignored_by_git():
     for example in (example for paper in PAPERS for example in load_paper(paper).examples):
         for number in example.figures:
             file = Path(f"{example.figure_stem(number)}.png")
-            assert any(map(file.match, patterns)) == example.supplied
+            assert any(map(file.match, patterns)) == (
+                example.supplied and number not in example.committed
+            )
 
 
-def test_missing_data_read_not_run_until_they_are_supplied(data_folder, recomputed):
+def test_supplied_data_change_the_ledger_but_no_page_in_git(data_folder, recomputed):
     paper = load_paper("koenker_ng_1991")
+    folder = data_folder / "report"
+
+    def pages(results):
+        write_report(paper, results, folder, data_folder / "figures")
+        return (folder / "README.md").read_text(), overview.render(paper_claims(paper, results))
+
     results = {"motorcycle": recomputed(paper.name, "motorcycle")}
     first, *others = paper_claims(paper, results)
     assert first.verdict == "not run"
     assert "schuette.csv" in first.note
     assert "not run" not in {claim.verdict for claim in others}
-    assert "SHAPESPLINES_DATA" in render(paper, results, "figures")
+    without = pages(results)
+    assert "SHAPESPLINES_DATA" in without[0]
 
     supply_made_up_schuette(data_folder)
     results["schuette"] = recompute(paper.example("schuette"))
     write_values(results, data_folder / "values.json")
-    page = render(paper, read_values([data_folder / "values.json"]), "figures")
-    assert page == render(paper, results, "figures")
-    assert "not run: 0" in page
-    assert "(figures/koenker_ng_1991_fig4_2.png)" in page
-    assert "(figures/koenker_ng_1991_fig4_1.png)" not in page
+    assert paper_claims(paper, results)[0].verdict == "replicated"
+    assert pages(read_values([data_folder / "values.json"])) == without
+    assert "1 replicated" in (folder / "schuette.md").read_text()
+
+
+def test_without_the_roofs_the_report_keeps_their_committed_figures(recomputed, tmp_path):
+    paper = load_paper("he_ng_1999")
+    results = {name: recomputed(paper.name, name) for name in ("temperature", "wind")}
+    folder = tmp_path / "paper_replication" / paper.name
+    write_report(paper, results, folder, tmp_path / "figures")
+    assert "fig2a.png" not in (folder / "README.md").read_text()
+
+    shutil.copy(ROOT / "paper_replication/he_ng_1999/roofs.md", folder)
+    write_report(paper, results, folder, tmp_path / "figures")
+    committed = ROOT / "paper_replication/he_ng_1999/README.md"
+    assert (folder / "README.md").read_text() == committed.read_text()
+    assert "fig2a.png" in committed.read_text()
+
+
+def test_the_committed_figures_of_the_roofs_show_no_observation(recomputed):
+    figures = recomputed("he_ng_1999", "roofs").figures
+    drawn = {
+        number
+        for number, figure in figures.items()
+        if any(line.get_label() == "data" for line in figure.axes[0].lines)
+    }
+    assert drawn == figures.keys() - set(load_paper("he_ng_1999").example("roofs").committed)
+
+
+def test_the_readme_gives_the_counts_of_the_committed_overview():
+    readme = " ".join((ROOT / "README.md").read_text().split())
+    page = (ROOT / "paper_replication/README.md").read_text()
+    [counts] = re.findall(r"the ledger has (.*?)\.", " ".join(page.split()))
+    assert counts in readme
+    described, printed = re.findall(r"as (?:described|printed)\]\(.*?\) \| (\d+)", page)
+    assert f"{described} of its 141 cells" in readme
+    assert f"settings give {printed}" in readme
+
+
+def test_the_web_page_opens_on_the_results_and_needs_no_other_file(tmp_path):
+    folder = ROOT / "paper_replication"
+    pages = [folder / "README.md", *sorted(folder.glob("*/*.md"))]
+    html = web_page.render(pages, tmp_path)
+    assert html.index("<table>") < html.index("<p>In all") < html.index("<img")
+    assert set(re.findall(r'src="(.{10})', html)) == {"data:image"}
+    anchors = set(re.findall(r'href="#(.*?)"', html))
+    assert len(anchors) > len(PAPERS)
+    assert anchors <= set(re.findall(r'id="(.*?)"', html))
+
+
+@pytest.mark.parametrize(("shade", "kept"), [(250, True), (100, False)])
+def test_a_figure_is_replaced_only_if_it_looks_different(tmp_path, shade, kept):
+    picture = Image.new("L", (50, 50), 255)
+    picture.save(tmp_path / "old.png")
+    before = (tmp_path / "old.png").read_bytes()
+    picture.putpixel((3, 3), shade)
+    picture.save(tmp_path / "new.png")
+    replace_if_changed(tmp_path / "new.png", tmp_path / "old.png")
+    assert ((tmp_path / "old.png").read_bytes() == before) == kept
 
 
 def test_one_paper_builds_alone_and_the_next_run_picks_up_its_data(data_folder):
     def build():
-        command = ["snakemake", "koenker_ng_1991", "--config", f"results={data_folder}/results"]
+        command = ["shapesplines", "replicate", "koenker_ng_1991", "--results", "my results"]
         done = subprocess.run(
             [sys.executable, "-m", *command],
-            cwd=ROOT,
+            cwd=data_folder,
             env=os.environ,
             capture_output=True,
             text=True,
         )
         assert done.returncode == 0, done.stderr
-        claims = read_claims(data_folder / "results/papers/koenker_ng_1991/claims.csv")
-        return claims[0].verdict, "schuette.csv, with the columns" in done.stderr
+        assert done.stdout.endswith("my results/report.html\n")
+        claims = read_claims(data_folder / "my results/claims.csv")
+        return claims[0].verdict, "schuette.csv, with the columns" in done.stdout
 
     assert build() == ("not run", True)
-    assert not list(data_folder.glob("results/studies/*/fits"))
+    assert not list(data_folder.glob("my results/studies/*/fits"))
     supply_made_up_schuette(data_folder)
     assert build() == ("replicated", False)
-    drawn = {file.name for file in (data_folder / "results/figures").iterdir()}
+    drawn = {file.name for file in (data_folder / "my results/figures").iterdir()}
     assert drawn == {f"koenker_ng_1991_fig4_{n}.{kind}" for n in "123" for kind in ("png", "pdf")}
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        (["koenker"], "names several papers; choose from koenker_ng_1991, koenker_ng_portnoy_1994"),
+        (["meyer"], "names no paper; choose from chan_2020"),
+        (["--cores", "0"], "--cores must be a positive"),
+    ],
+)
+def test_the_command_refuses_what_it_cannot_run(words, message, tmp_path, capsys):
+    assert main(["replicate", *words, "--results", str(tmp_path / "out")]) == 1
+    assert message in capsys.readouterr().err
+    assert not (tmp_path / "out").exists()
 
 
 def test_the_bent_line_recovers_an_exact_one():

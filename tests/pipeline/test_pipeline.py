@@ -16,6 +16,7 @@ import pytest
 import yaml
 from scipy.optimize import isotonic_regression
 
+from paper_replication.ledger import read_claims, tally
 from shapesplines.studies import load_rows, load_study
 from shapesplines.studies.running.logs import read_usage
 
@@ -37,7 +38,13 @@ def copy_checkout(folder):
 
 def make_command(*words):
     """Use the present environment, without installing into it."""
-    return ["make", f"VENV={sys.prefix}", f"--old-file={sys.prefix}/installed", *words]
+    return [
+        "make",
+        "--no-print-directory",
+        f"VENV={sys.prefix}",
+        f"--old-file={sys.prefix}/installed",
+        *words,
+    ]
 
 
 def environment(**variables):
@@ -71,7 +78,7 @@ def committed(folder):
 def run(tmp_path_factory):
     """A quick run that was killed after two batches, and started again."""
     folder = copy_checkout(tmp_path_factory.mktemp("checkout"))
-    results, batches = folder / "results/quick", "studies/chan/fits/*/[0-9]*.npz"
+    results, batches = folder / "results/quick", "studies/*/fits/*/[0-9]*.npz"
     before = committed(folder)
     with subprocess.Popen(
         make_command(*QUICK), cwd=folder, env=environment(), start_new_session=True
@@ -82,8 +89,9 @@ def run(tmp_path_factory):
         finally:
             os.killpg(process.pid, signal.SIGKILL)
     survivors = written(results, batches)
-    make(folder, *QUICK)
+    output = make(folder, *QUICK)
     return SimpleNamespace(
+        output=output,
         folder=folder,
         results=results,
         committed=before,
@@ -119,10 +127,41 @@ def test_table_1_has_every_published_cell_and_no_failed_fit(run):
     assert cells["n_ok"].tolist() == [REPLICATES] * len(published)
 
 
+def test_the_table_as_printed_has_the_same_columns_on_the_printed_scales(run):
+    described, printed = (
+        pd.read_csv(run.results / f"chan/{name}.csv") for name in ("table1", "table1_as_printed")
+    )
+    assert printed.columns.equals(described.columns)
+    assert printed["n_ok"].sum() == 141 * REPLICATES
+    # The noise alone puts the noisy score at 10 sigma^2.
+    noisy = printed[printed["method"].str.startswith(("RS", "BS"))]
+    assert noisy["mspe_x100"].between(1.4, 2.6).all()
+
+
+def test_a_run_says_little_and_ends_with_the_verdicts_and_the_file_to_open(run):
+    lines = run.output.splitlines()
+    assert len(lines) < 20
+    assert f"In all, {tally(read_claims(run.results / 'claims.csv'))}" in lines
+    assert lines[-1] == "Open results/quick/report.html"
+    assert "shortened" in (run.results / "report.html").read_text()
+    assert make(run.folder, *QUICK).endswith(lines[-1] + "\n")
+
+
+def test_a_failed_run_says_why(run):
+    command = make_command(*QUICK, "ARGS=no_such_paper")
+    done = subprocess.run(
+        command, cwd=run.folder, env=environment(), capture_output=True, text=True
+    )
+    assert done.returncode != 0
+    assert "no_such_paper" in done.stderr
+
+
 def test_the_ledger_judges_all_five_papers(run):
     claims = pd.read_csv(run.results / "claims.csv")
     assert claims["paper"].nunique() == 5
     assert set(claims["verdict"]) <= {"replicated", "differs", "not run"}
+    notes = claims.loc[claims["verdict"] == "differs", "note"]
+    assert notes.str.match("Cause (not )?known").all()
 
 
 def test_a_cell_of_table_1_agrees_with_a_direct_computation(run):
@@ -161,7 +200,7 @@ def test_editing_a_method_refits_that_method_only(run, tmp_path):
     with (folder / "src/shapesplines/methods/cobs.py").open("a") as file:
         file.write("EDITED = True\n")
     plan = make(folder, *QUICK, "ARGS=--dry-run", PYTHONPATH=str(folder / "src"))
-    assert re.findall(r"Study chan: fitting (\S+)-", plan) == ["COBS"]
+    assert re.findall(r"Study chan\w*: fitting (\S+)-", plan) == ["COBS"]
     assert "Chan et al., Table 1" in plan
 
 

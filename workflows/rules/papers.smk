@@ -1,31 +1,31 @@
-"""The papers' figures, their reports and the ledger. paper_replication/README.md describes them."""
+"""The papers' figures, their reports and the ledger. docs/pipeline.md describes them."""
 
-from paper_replication.catalogue import PAPERS, load_paper
-
-
-include: "papers_common.smk"
+PAPER_TARGETS = []
 
 
-PAPER_TARGETS = [f"{RESULTS}/claims.csv"]
+for paper in map(load_paper, CHOSEN_PAPERS):
+    earlier_values = []
+    earlier_figures = []
 
-
-for paper in map(load_paper, PAPERS):
-    jobs = paper.jobs()
-    figures = [str(file) for part in jobs.values() for file in figure_outputs(paper, part)]
-
-    for job, examples in jobs.items():
+    for job, examples in paper.jobs().items():
+        values_file = f"{RESULTS}/papers/{paper.name}/{job}.json"
+        figures = [str(file) for file in figure_outputs(paper, examples)]
+        pages = report_outputs(paper) if job == paper.name else {}
 
         rule:
             name:
-                f"{paper.name}_{job}"
+                job
             input:
-                **example_inputs(examples),
-                published=f"paper_replication/{paper.name}/published.yaml",
+                **example_inputs(paper, examples),
+                earlier_values=earlier_values,
+                # Asked for here, so that a deleted figure is drawn again.
+                earlier_figures=earlier_figures,
             output:
                 list(figure_outputs(paper, examples)),
-                values_file=f"{RESULTS}/papers/{paper.name}/{job}.json",
+                **pages,
+                values_file=values_file,
             log:
-                f"{RESULTS}/logs/papers/{paper.name}_{job}.log",
+                f"{RESULTS}/logs/papers/{job}.log",
             conda:
                 ENVIRONMENT
             params:
@@ -38,54 +38,37 @@ for paper in map(load_paper, PAPERS):
             script:
                 "../scripts/recompute_examples.py"
 
-    rule:
-        name:
-            paper.name
-        input:
-            # Asked for here, so that a deleted figure is drawn again.
-            figures,
-            values_files=[f"{RESULTS}/papers/{paper.name}/{job}.json" for job in jobs],
-            code=sources("paper_replication/report.py"),
-        output:
-            claims=f"{RESULTS}/papers/{paper.name}/claims.csv",
-            page=f"{REPORTS}/{paper.name}/README.md",
-        log:
-            f"{RESULTS}/logs/papers/{paper.name}.log",
-        conda:
-            ENVIRONMENT
-        params:
-            paper=paper.name,
-            figure_link=Path(os.path.relpath(FIGURES, f"{REPORTS}/{paper.name}")).as_posix(),
-        message:
-            f"{paper.title}: report"
-        script:
-            "../scripts/write_report.py"
-
-    PAPER_TARGETS += [f"{REPORTS}/{paper.name}/README.md", *figures]
+        earlier_values = [*earlier_values, values_file]
+        earlier_figures = earlier_figures + figures
+        PAPER_TARGETS += [*figures, *pages.values(), example_inputs(paper, examples)["tables"]]
 
 
 rule claims:
     input:
-        claims=expand(f"{RESULTS}/papers/{{paper}}/claims.csv", paper=PAPERS),
-        code=sources("paper_replication/ledger.py"),
+        claims=expand(f"{RESULTS}/papers/{{paper}}/claims.csv", paper=CHOSEN_PAPERS),
+        pages=expand(f"{REPORTS}/{{paper}}/README.md", paper=CHOSEN_PAPERS),
+        rules=shipped("paper_replication/verdicts.md"),
+        code=sources(ROOT / "paper_replication/overview.py", ROOT / "paper_replication/web_page.py"),
     output:
-        report(
+        claims=report(
             f"{RESULTS}/claims.csv",
             caption="../report/claims.rst",
             category="Ledger",
             labels={"item": "Every published claim"},
         ),
+        overview=f"{REPORTS}/README.md",
+        web_page=f"{RESULTS}/report.html",
     log:
         f"{RESULTS}/logs/papers/claims.log",
     conda:
         ENVIRONMENT
+    params:
+        most_replicates=MOST_REPLICATES if "chan_2020" in CHOSEN_PAPERS else None,
     message:
-        "The ledger of published claims"
+        "The ledger of published claims, and report.html"
     script:
         "../scripts/gather_claims.py"
 
 
 onsuccess:
-    for example in (example for name in PAPERS for example in load_paper(name).examples):
-        if advice := example.missing_data():
-            print(f"Not run: {example.title}. {advice}", file=sys.stderr)
+    conclude()

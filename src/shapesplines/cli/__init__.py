@@ -27,7 +27,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run the command and return its exit status."""
     words = list(sys.argv[1:] if argv is None else argv)
     try:
-        arguments = build_parser(with_study=words[:1] == ["study"]).parse_args(words)
+        parser = build_parser(words[:1] == ["study"], words[:1] == ["replicate"])
+        arguments = parser.parse_args(words)
         with notices.on_standard_error():
             status = arguments.run(arguments) or 0
         sys.stdout.flush()
@@ -42,8 +43,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     return status
 
 
-def build_parser(with_study: bool = False) -> argparse.ArgumentParser:
-    """Return the parser. `study` gets its options only on demand, as they need Snakemake."""
+def build_parser(with_study: bool = False, with_replicate: bool = False) -> argparse.ArgumentParser:
+    """Return the parser. Two commands get their options only on demand, as they need Snakemake."""
     parser = _Parser(prog="shapesplines", description="Smoothing splines under exact shapes.")
     version = importlib.metadata.version("shapesplines")
     parser.add_argument("--version", action="version", version=f"shapesplines {version}")
@@ -58,18 +59,31 @@ def build_parser(with_study: bool = False) -> argparse.ArgumentParser:
     add_command("fit", "fit a curve to two columns of a file", fit)
     add_command("predict", "evaluate a saved fit", predict)
     add_command("study", "run a simulation study", _study_command() if with_study else None)
+    replicate = _replicate_command() if with_replicate else None
+    add_command("replicate", "recompute the papers' figures, tables and reports", replicate)
     return parser
 
 
-def _study_command() -> Any:
+def _require_workflow_extra(command: str) -> None:
     if importlib.util.find_spec("snakemake") is None:
         raise ValueError(
-            "`shapesplines study` needs the workflow extra. Install the package again with it: "
-            "pip install '.[workflow]' in a checkout, or add [workflow] to the wheel's name."
+            f"`shapesplines {command}` needs the workflow extra. Install the package again with "
+            "it: pip install '.[workflow]' in a checkout, or add [workflow] to the wheel's name."
         )
+
+
+def _study_command() -> Any:
+    _require_workflow_extra("study")
     from shapesplines.studies import command
 
     return command
+
+
+def _replicate_command() -> Any:
+    _require_workflow_extra("replicate")
+    from shapesplines.cli import replicate
+
+    return replicate
 
 
 def _describe(error: Exception) -> str:
