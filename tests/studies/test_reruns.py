@@ -86,6 +86,16 @@ def test_an_edit_of_a_file(write_study, run, file, expected):
     assert new_fits(planned(path)) == expected
 
 
+def test_a_file_among_installed_packages_is_watched_too(write_study, run):
+    path = write_study(methods={"m": {"use": "site-packages/shipped.py:Polynomial"}})
+    file = path.parent / "site-packages/shipped.py"
+    file.parent.mkdir()
+    shutil.copy(path.with_name("mine.py"), file)
+    run(path)
+    edit(file, "degree=1", "degree=2")
+    assert new_fits(planned(path)) == {"m": 6}
+
+
 def test_a_study_that_grew_in_steps_equals_one_run_at_once(write_study, run):
     run(write_study({"n": [20]}, replicates=5), size=3)
     run(write_study({"n": [30, 20]}, replicates=2), size=3)

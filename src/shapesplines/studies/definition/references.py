@@ -52,6 +52,8 @@ def resolve(
     if not callable(getattr(module, name, None)):
         public = [key for key, value in vars(module).items() if callable(value) and key[0] != "_"]
         raise ValueError(f"{place}: {unknown(kind, name, public)}")
+    if place.endswith(".py"):  # even among installed packages, as those of shipped studies are
+        return Reference(getattr(module, name), name, folder, _existing_file(place, folder))
     return _reference(getattr(module, name), name, module, folder)
 
 

@@ -5,7 +5,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
 from pathlib import Path
 
+from shapesplines.files import replication_root
+
 PACKAGE = Path(__file__).resolve().parents[2]
+_REPLICATION = replication_root()
 _REPORTING = Path(__file__).resolve().parents[1] / "reporting"
 # What an estimator imports inside these methods shows or stores a fit, and cannot change one.
 _OUTPUT_METHODS = ("plot", "summary", "save")
@@ -25,7 +28,7 @@ def imported_files(
     waiting = [file.resolve() for file in files]
     while waiting:
         file = waiting.pop()
-        for statement in _imports(file.read_bytes(), for_fitting and file.is_relative_to(PACKAGE)):
+        for statement in _imports(file.read_bytes(), for_fitting and _is_ours(file)):
             for other in _targets(statement, file, roots):
                 if other not in found and not (for_fitting and other.is_relative_to(_REPORTING)):
                     found.add(other)
@@ -60,6 +63,12 @@ def _imports(source: bytes, without_output: bool) -> list[_Import]:
     return statements
 
 
+def _is_ours(path: Path) -> bool:
+    """Say whether a path is this package's code. A wheel also holds the replication's scripts."""
+    is_replication = _REPLICATION.is_relative_to(PACKAGE) and path.is_relative_to(_REPLICATION)
+    return path.is_relative_to(PACKAGE) and not is_replication
+
+
 def _is_output(node: ast.AST) -> bool:
     return isinstance(node, ast.FunctionDef) and node.name.startswith(_OUTPUT_METHODS)
 
@@ -84,7 +93,7 @@ def _defining_files(place: Path, name: str, roots: Sequence[Path]) -> Iterator[P
     A module of this package that only passes the name on is skipped. Otherwise
     `from shapesplines import SCSS` would depend on every method.
     """
-    if not place.is_relative_to(PACKAGE):
+    if not _is_ours(place):
         packages = [up for up in (place, *place.parents) if (up / "__init__.py").is_file()]
         for module in (place / name, place, *packages):
             yield from _module_file(module)
@@ -115,7 +124,7 @@ def _places(module: str, level: int, file: Path, roots: Sequence[Path]) -> list[
         return [file.parents[level - 1].joinpath(*parts)]
     if parts[0] == PACKAGE.name:
         return [PACKAGE.parent.joinpath(*parts)]
-    if file.is_relative_to(PACKAGE):
+    if _is_ours(file):
         return []
     outside_packages = next(up for up in file.parents if not (up / "__init__.py").is_file())
     return [root.joinpath(*parts) for root in {file.parent, outside_packages, *roots}]
