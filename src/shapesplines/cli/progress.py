@@ -67,7 +67,7 @@ class _Progress:
             if line.startswith("Compiling the solvers"):
                 print(line, flush=True)
             elif total := re.fullmatch(r"total +(\d+)", line.strip()):
-                print(f"Running {total[1]} jobs. The details go to {self._log}.", flush=True)
+                print(f"Jobs to run: {total[1]}. The details go to {self._log}.", flush=True)
             elif step := _STEP.match(line):
                 self._show_step(int(step[1]), int(step[2]))
 
