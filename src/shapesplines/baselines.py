@@ -18,8 +18,8 @@ from shapesplines.shapes import Bounds, Constraint, Decreasing, Increasing, Shap
 from shapesplines.solvers.active_set import solve_once
 from shapesplines.solvers.conflicts import conflicts_named
 from shapesplines.solvers.demmler_reinsch import diagonalise
-from shapesplines.solvers.dispatch import certified
-from shapesplines.solvers.problem import GAP_FLOOR, Problem
+from shapesplines.solvers.dispatch import certified, quadratic_attempts
+from shapesplines.solvers.problem import GAP_FLOOR, Problem, Solution
 from shapesplines.splines.conditions import Conditions
 from shapesplines.splines.knots import quantile_knots, stretched_mesh
 from shapesplines.splines.rows import Rows
@@ -130,11 +130,14 @@ class RegressionSpline(SplineEstimator):
             self._conditions(space),
         )
         form = diagonalise(data, chain.basis().T, chain.dimension)
-        problem = Problem(chain, conditions, GAP_FLOOR * len(sample), squares=data)
+        problem = Problem(chain, conditions, GAP_FLOOR * len(sample), space.violation, squares=data)
+
+        def fast() -> Solution:
+            form.require_resolved(sample.distinct.size, 0.0)
+            return solve_once(form, problem, conditions, 0.0)
+
         with conflicts_named(space):
-            solution = certified(
-                problem, lambda: solve_once(form, problem, conditions, 0.0), self.solver
-            )
+            solution = certified(problem, quadratic_attempts(problem, fast), self.solver)
         loss = problem.objective(solution.z) * sample.units.weight * sample.units.y_scale**2
         df = solution.leverage.sum() if solution.leverage.size else chain.dimension
         return Fit(space, solution, knots, 0.0, loss, 0.0, float(df))

@@ -161,6 +161,11 @@ class Point(Constraint):
         if self.sense not in ("==", ">=", "<="):
             raise ValueError(f"sense must be '==', '>=' or '<=', not {self.sense!r}")
 
+    @property
+    def signs(self) -> tuple[float, ...]:
+        """The signs for which ``sign * (g^(nu)(x) - y) >= 0`` is required."""
+        return {"==": (1.0, -1.0), ">=": (1.0,), "<=": (-1.0,)}[self.sense]
+
 
 @dataclass(frozen=True, repr=False)
 class Periodic(Constraint):

@@ -39,9 +39,25 @@ def spoil(monkeypatch):
     return spoiled
 
 
-def spoil_compiled(spoil, fault):
+def spoil_fast(spoil, fault):
     spoil(least_squares, "solve_once", fault)
     spoil(dispatch, "solve_linear", fault)
+
+
+def spoil_compiled(spoil, fault):
+    spoil_fast(spoil, fault)
+    spoil(dispatch.rescaled_simplex, "solve_rescaled", fault)
+    spoil(dispatch.rescaled_active_set, "solve_rescaled", fault)
+
+
+@every_fault
+@every_method
+def test_the_rescaled_solvers_take_over(method, fault, spoil):
+    expected = method(shape="concave", lam=0.1).fit(*noisy(20))
+    spoil_fast(spoil, fault)
+    model = method(shape="concave", lam=0.1).fit(*noisy(20))
+    assert "clarabel" not in model.solver_
+    assert model.objective_ == pytest.approx(expected.objective_, rel=2e-7)
 
 
 @every_fault
@@ -68,14 +84,8 @@ def test_if_clarabel_fails_too_there_is_no_curve(method, fault, spoil):
 @pytest.mark.parametrize("rule", ["cv", "gcv"])
 def test_a_failed_sweep_over_lam_is_replaced_by_single_fits(rule, monkeypatch):
     model = SCSS("convex", rule, lam_grid=[0.01, 1], folds=5)
-    expected, sweep = model.fit(*noisy(20)).selection_.scores, least_squares.solve_along
-
-    def only_without_shapes(form, chain, conditions, *options):
-        if conditions.inequalities.size:
-            raise SolverFailure("it gave up")
-        return sweep(form, chain, conditions, *options)
-
-    monkeypatch.setattr(least_squares, "solve_along", only_without_shapes)
+    expected = model.fit(*noisy(20)).selection_.scores
+    monkeypatch.setattr(least_squares, "solve_along", lambda *arguments: give_up(None))
     assert model.fit(*noisy(20)).selection_.scores == pytest.approx(expected, rel=1e-3)
 
 

@@ -33,7 +33,7 @@ class CustomProgram:
         """Find the optimum, to the tolerance of every other fit."""
         z, objective, stated = self._stated(lam)
         gap = reference.minimise(objective, stated, GAP_FLOOR * len(self.sample))
-        violation = -self.space.conditions.slack(z.value)
+        violation = self.space.violation(z.value)
         if not violation <= TOLERANCE:
             raise SolverFailure(f"Clarabel ended with a violation of {violation:.1e}")
         return Solution(z.value, gap, "clarabel")

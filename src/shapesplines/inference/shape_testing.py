@@ -1,10 +1,12 @@
 """A test of monotonicity or convexity, by a bootstrap from the constrained fit."""
 
+import warnings
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from shapesplines.errors import SelectionWarning
 from shapesplines.inference.contrasts import local_contrasts
 from shapesplines.inference.spread import relative_spread
 from shapesplines.methods.scss import SCSS
@@ -89,7 +91,7 @@ def shape_test(
     # Residuals of the free fit, since those of a wrong shape would hide the evidence against it.
     knots = _KNOTS if n < _DEFAULT_KNOTS_FROM else None
     # At one lam its hat matrix H is known, and tr(2 H - H H) is about 1.25 tr(H).
-    lam = SCSS(n_knots=knots).fit(xs, ys, weights).lam_
+    lam = _quiet_fit(SCSS(n_knots=knots), xs, ys, weights).lam_
     free = SCSS(lam=lam, n_knots=knots).fit(xs, ys, weights)
     residuals, freedom = ys - free.predict(xs), max(n - 1.25 * free.df_, 1.0)
     weights = weights / relative_spread(xs, residuals * np.sqrt(weights)) ** 2
@@ -101,7 +103,7 @@ def shape_test(
         return np.add.reduceat(precisions * values, contrasts.starts) / totals
 
     breaches = -contrasts.matrix @ cell_means(ys) - contrasts.handicaps
-    null = SCSS(shapes, n_knots=knots).fit(xs, ys, weights).predict(xs)
+    null = _quiet_fit(SCSS(shapes, n_knots=knots), xs, ys, weights).predict(xs)
     margins = np.maximum(contrasts.matrix @ cell_means(null) - _DISCOUNT, 0.0)
     errors = _resampled(residuals * np.sqrt(precisions), contrasts.starts, count, rng)
     errors *= np.sqrt(freedom / rng.chisquare(freedom, (count, 1)) / totals)
@@ -110,6 +112,12 @@ def shape_test(
     pvalue = (1 + int(np.sum(simulated >= breaches[worst]))) / (count + 1)
     start, end = contrasts.intervals[worst].tolist()
     return ShapeTest(float(breaches[worst]), pvalue, contrasts.shapes[worst], (start, end))
+
+
+def _quiet_fit(model: SCSS, x: np.ndarray, y: np.ndarray, weights: np.ndarray) -> SCSS:
+    """Fit without the warning of a wrong shape, which is what the test is there to judge."""
+    with warnings.catch_warnings(action="ignore", category=SelectionWarning):
+        return model.fit(x, y, weights)
 
 
 def _resampled(

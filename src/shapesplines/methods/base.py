@@ -17,7 +17,7 @@ from shapesplines.sample import Sample, as_vector, column_name
 from shapesplines.selection import Selection
 from shapesplines.selection.diagnosis import diagnose
 from shapesplines.shapes import Constraint, Shape, parse_shape
-from shapesplines.solvers.dispatch import SOLVERS
+from shapesplines.solvers.dispatch import SOLVERS, certified_curve
 from shapesplines.solvers.problem import Solution
 from shapesplines.splines.space import Space
 
@@ -103,13 +103,14 @@ class SplineEstimator(Regressor):
         sample, shapes = self._checked(X, y, sample_weight)
         fit = self._fit(sample, shapes)
         z = fit.solution.z
-        self.spline_, self.knots_ = fit.space.curve(z), fit.knots
+        curve, violation = certified_curve(fit.space, z)
+        self.spline_, self.knots_ = curve, fit.knots
         if np.ndim(fit.lam) and fit.space.curves == 1:  # A list of one level still gives a column.
             self.spline_.c = self.spline_.c[..., None]
         self.lam_, self.loss_, self.penalty_, self.df_ = fit.lam, fit.loss, fit.penalty, fit.df
         self.objective_ = float(np.sum(fit.loss + fit.lam * fit.penalty))
         self.gap_, self.solver_ = float(fit.solution.gap), fit.solution.solver
-        self.violation_ = max(0.0, -fit.space.conditions.slack(z))
+        self.violation_ = violation
         self.active_constraints_, self.selection_ = fit.space.active(z), fit.selection
         self.x_, self.y_, self.weights_ = sample.x, sample.y, sample.weights
         self.n_rows_, self.x_name_, self.y_name_ = len(sample), column_name(X), column_name(y)

@@ -122,7 +122,7 @@ class QuantileEstimator(SplineEstimator):
         z = [fit.program.space.mesh.express(fit.solution.z, space.mesh) for fit in separate]
         least_exact = max((fit.solution for fit in separate), key=lambda solution: solution.gap)
         together = QuantileFit(program.on(space), replace(least_exact, z=np.concatenate(z)))
-        if space.conditions.slack(together.solution.z) >= -TARGET:
+        if space.violation(together.solution.z) <= 10 * TARGET:
             return together
         return program.solve(lams, self.solver, near=together)
 

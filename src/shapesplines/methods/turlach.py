@@ -1,5 +1,6 @@
 """Smoothing splines with constraints added as they are needed (Turlach 1997)."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,13 +12,11 @@ from shapesplines.methods.least_squares import LeastSquaresSpline
 from shapesplines.programs.least_squares import LeastSquares
 from shapesplines.sample import Sample
 from shapesplines.shapes import Constraint, Periodic, Shape
-from shapesplines.solvers.active_set import FREEZE_DEPTH
+from shapesplines.solvers import freezing
 from shapesplines.solvers.conflicts import conflicts_named
-from shapesplines.solvers.problem import Infeasible, Solution
+from shapesplines.solvers.problem import TOLERANCE, Infeasible, Solution
 from shapesplines.splines.conditions import Conditions
 from shapesplines.splines.knots import natural_mesh
-from shapesplines.splines.rows import Rows
-from shapesplines.splines.segments import Segments
 from shapesplines.splines.space import Space
 
 _MOST_ROUNDS = 200
@@ -82,7 +81,11 @@ class TurlachSpline(LeastSquaresSpline):
         program = LeastSquares(sample, space, order, freeze=True)
         with conflicts_named(space):
             lam, selection = self._choose_lam(program)
-            stages = [program.solve(lam / program.lam_unit, self.solver, free.conditions)]
+            stages = [
+                program.solve(
+                    lam / program.lam_unit, self.solver, free.conditions, free.shapes == shapes
+                )
+            ]
             if free.shapes != shapes:
                 stages += self._iterate(program, lam / program.lam_unit)
         solution = stages[-1]
@@ -91,37 +94,28 @@ class TurlachSpline(LeastSquaresSpline):
         return Fit(space, solution, knots, lam, *results, selection, (("stages_", curves),))
 
     def _iterate(self, program: LeastSquares, lam: float) -> list[Solution]:
-        exact = program.space.conditions
-        imposed = Conditions(exact.inequalities, exact.equalities)
-        stages = [program.solve(lam, self.solver, imposed)]
+        """Impose the shapes at the knots, and then at each round of frozen points."""
+        space, segments = program.space, program.space.conditions.segments
+        imposed = Conditions(space.conditions.inequalities, space.conditions.equalities)
+        stages = [program.solve(lam, self.solver, imposed, shaped=False)]
+        frozen = np.full(segments.size, freezing.NOT_FROZEN)
         for _ in range(_MOST_ROUNDS):
-            frozen = _frozen_dips(exact, stages[-1].z)
-            if frozen is None:
-                return stages
-            imposed = Conditions.join([imposed, frozen])
+            z = stages[-1].z
+            breached = space.breaches_of_segments(z) > freezing.FREEZE_DEPTH
+            added = freezing.next_conditions(segments, z, breached, frozen)
+            if added is None:
+                break
+            imposed = Conditions.join([imposed, added])
             try:
-                stages.append(program.solve(lam, self.solver, imposed))
+                stages.append(program.solve(lam, self.solver, imposed, shaped=False))
             except Infeasible:
                 raise ConvergenceError(
                     "the points that Turlach's iteration froze leave no feasible spline; "
                     "SCSS freezes none"
                 ) from None
-        raise ConvergenceError(f"Turlach's iteration had not ended after {_MOST_ROUNDS} rounds")
-
-
-def _frozen_dips(exact: Conditions, z: np.ndarray) -> Conditions | None:
-    """Fix each breach of a shape as a minimum that respects it; None if there is no breach.
-
-    The highest derivative goes first: once a curve is monotone, its bounds hold between knots.
-    """
-    segments: Segments = exact.segments
-    place, depth = segments.dips(z)
-    # Half the tolerance by which `slack` judges, which grows with the constrained quantity.
-    size = np.abs(exact.inequalities(z)).max(initial=1.0)
-    breached = depth < -FREEZE_DEPTH * size
-    if not breached.any():
-        return None
-    degree = segments.degree[breached].min()
-    which = np.flatnonzero(breached & (segments.degree == degree))
-    value, slope, bend = (segments.rows_at(which, place[which], order) for order in range(3))
-    return Conditions(Rows.stack([value, bend]) if degree > 2 else value, slope)
+        else:
+            raise ConvergenceError(f"Turlach's iteration had not ended after {_MOST_ROUNDS} rounds")
+        if space.violation(stages[-1].z) > TOLERANCE:
+            # The frozen points imply the shapes, so imposing these too only removes rounding.
+            stages[-1] = program.solve(lam, self.solver, replace(imposed, segments=segments))
+        return stages

@@ -3,17 +3,17 @@
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import cached_property
 
 import numpy as np
 
 from shapesplines.sample import Sample
-from shapesplines.shapes import periodicity
 from shapesplines.solvers import dispatch
 from shapesplines.solvers.active_set import Fits, solve_along, solve_once
 from shapesplines.solvers.demmler_reinsch import Diagonalised, diagonalise
 from shapesplines.solvers.givens import compress
 from shapesplines.solvers.problem import GAP_FLOOR, TARGET, Problem, Solution, SolverFailure
+from shapesplines.splines.certificate import violation_of_rows
 from shapesplines.splines.conditions import Conditions
 from shapesplines.splines.knots import around_anchors, quantile_knots
 from shapesplines.splines.penalties import mixed_model_basis, roughness_rows
@@ -22,7 +22,6 @@ from shapesplines.splines.space import Space
 
 #: Up to this many pieces, one dense decomposition serves every lam.
 DENSE_LIMIT = 260
-_DENSE_LIMIT_IF_PERIODIC = 600
 _THINNED_KNOTS = 120
 #: The violation allowed in fits that only rank values of lam; it saves four steps in five.
 SEARCH_TOLERANCE = 1e-3
@@ -95,17 +94,31 @@ class LeastSquares:
         """Give the trace of the hat matrix, with the active conditions held as equalities."""
         return float(solution.leverage[: self.data.size].sum())
 
-    def problem(self, lam: float, conditions: Conditions, data: Rows | None = None) -> Problem:
-        """State the problem for the general solvers."""
+    def problem(
+        self, lam: float, conditions: Conditions, data: Rows | None = None, shaped: bool = True
+    ) -> Problem:
+        """State the problem; unless `shaped`, the conditions need not imply the space's shapes."""
         mesh, natural = self.space.mesh, self._natural
         squares = Rows.stack([data or self.data, self.roughness.scaled(np.sqrt(lam))])
         floor = GAP_FLOOR * len(self.sample)
-        return Problem(mesh.chain, Conditions.join([conditions, natural]), floor, squares=squares)
+        every = Conditions.join([conditions, natural])
+        # Rows other than the shapes' own matter only by their effect on the curve.
+        space = self.space if shaped else Space(mesh, ())
+        others = (natural if conditions is self.space.conditions else every).one_sided()
 
-    def solve(self, lam: float, solver: str, conditions: Conditions | None = None) -> Solution:
-        """Find the optimum under the space's conditions, or under others."""
+        def violation(z: np.ndarray) -> float:
+            effect = violation_of_rows(mesh.chain, z, others, effect_only=True)
+            return max(space.violation(z), effect)
+
+        return Problem(mesh.chain, every, floor, violation, squares=squares)
+
+    def solve(
+        self, lam: float, solver: str, conditions: Conditions | None = None, shaped: bool = True
+    ) -> Solution:
+        """Find the optimum under the space's conditions, or under others, as in `problem`."""
         wanted = conditions or self.space.conditions
-        return self._certified(self.problem(lam, wanted), lambda: self.form, wanted, lam, solver)
+        problem = self.problem(lam, wanted, shaped=shaped)
+        return self._certified(problem, lambda: self.form, wanted, lam, solver)
 
     def nearest(self, z: np.ndarray, lam: float, solver: str) -> Solution:
         """Find the g with the shapes that is nearest to the spline m whose coefficients are `z`.
@@ -135,24 +148,32 @@ class LeastSquares:
         lam: float,
         solver: str,
     ) -> Solution:
-        limit = _DENSE_LIMIT_IF_PERIODIC if periodicity(self.space.shapes) else DENSE_LIMIT
-
-        def compiled() -> Solution:
-            if self.space.mesh.n_pieces > limit:
+        def fast() -> Solution:
+            if self._is_long:
                 return dispatch.solve_long(problem)
+            self.form.require_resolved(self.sample.distinct.size, lam)
             return solve_once(form(), problem, conditions, lam)
 
-        solution = dispatch.certified(problem, compiled, solver)
+        solution = dispatch.certified(problem, dispatch.quadratic_attempts(problem, fast), solver)
         if not solution.leverage.size:
             return replace(solution, leverage=dispatch.leverage(problem))
         return solution
+
+    @property
+    def _is_long(self) -> bool:
+        return self.space.mesh.n_pieces > DENSE_LIMIT
+
+    @property
+    def _sweeps(self) -> bool:
+        """Whether the active-set method suits: on a long mesh a wrong shape takes it minutes."""
+        return not (self._is_long and self.space.shapes)
 
     def held_out_errors(self, lams: np.ndarray, rows: Rows, starts: np.ndarray) -> np.ndarray:
         """Sum the squares of the loss's `rows`, each group being left out of its own fit."""
         chain, conditions = self.space.mesh.chain, self.space.conditions
         groups = np.repeat(np.arange(starts.size - 1), np.diff(starts))
         z = None
-        if np.diff(starts).max() <= chain.dimension // 2:
+        if self._sweeps and np.diff(starts).max() <= chain.dimension // 2:
             with suppress(SolverFailure):
                 options = self._freezes, SEARCH_TOLERANCE, (rows, starts)
                 z = solve_along(self.form, chain, conditions, lams, *options).z
@@ -171,15 +192,14 @@ class LeastSquares:
         """Fit for each of `lams`, which should fall; to other rows of `data` if those are given."""
         form = self.form if data is None else diagonalise(data, self.basis, self.order)
         chain, conditions = self.space.mesh.chain, self.space.conditions
-        try:
-            return solve_along(form, chain, conditions, lams, self._freezes, tolerance)
-        except SolverFailure:
-            fits = solve_along(form, chain, Conditions(), lams)
+        if self._sweeps:
+            with suppress(SolverFailure):
+                return solve_along(form, chain, conditions, lams, self._freezes, tolerance)
+        fits = Fits(np.empty((lams.size, chain.size)), np.empty(lams.size), np.empty(lams.size))
         for index, lam in enumerate(lams):
             problem = self.problem(lam, conditions, data)
-            alone = partial(solve_once, form, problem, conditions, lam)
-            solution = dispatch.certified(problem, alone, "auto")
-            leverage = solution.leverage if solution.leverage.size else dispatch.leverage(problem)
-            fits.z[index], fits.bound[index] = solution.z, problem.objective(solution.z)
-            fits.df[index] = leverage[: (data or self.data).size].sum()
+            solution = self._certified(problem, lambda: form, conditions, lam, "auto")
+            fits.z[index] = solution.z
+            fits.bound[index] = problem.objective(solution.z)
+            fits.df[index] = solution.leverage[: (data or self.data).size].sum()
         return fits

@@ -7,8 +7,9 @@ import numpy as np
 from scipy.interpolate import PPoly
 
 from shapesplines.programs.quantile import QuantileFit, QuantileProgram
+from shapesplines.solvers.dispatch import certified_curve
 from shapesplines.solvers.parametric import Trace, trace
-from shapesplines.solvers.problem import Solution
+from shapesplines.solvers.problem import TOLERANCE, Solution, SolverFailure
 
 # In the units of `path_work`, about half a minute.
 _MOST_WORK = 4e9
@@ -57,7 +58,7 @@ class Path:
 
     def spline(self, index: int) -> PPoly:
         """Give the curve at a position in the path."""
-        return self._program.space.curve(self._trace.z[index])
+        return certified_curve(self._program.space, self._trace.z[index])[0]
 
     def at(self, value: float) -> PPoly:
         """Give the curve that is optimal at a value of the parameter."""
@@ -83,6 +84,8 @@ class Path:
 def fit_on(path: Path, index: int) -> QuantileFit:
     """Give one solution of a path as if it had been solved for alone."""
     found = path._trace
+    if not path._program.space.violation(found.z[index]) <= TOLERANCE:
+        raise SolverFailure("the parametric simplex method broke a shape along the path")
     solution = Solution(found.z[index], found.gap[index], "parametric simplex", vertex=True)
     return QuantileFit(path._program, solution)
 

@@ -16,11 +16,11 @@ from shapesplines.solvers.problem import (
     TARGET,
     TOLERANCE,
     Hinges,
-    Infeasible,
     Problem,
     Solution,
     SolverFailure,
 )
+from shapesplines.splines.certificate import violation_of_rows
 from shapesplines.splines.conditions import Conditions
 from shapesplines.splines.penalties import LINEAR_PENALTIES, linear_penalty_rows
 from shapesplines.splines.rows import Rows
@@ -122,7 +122,8 @@ class QuantileProgram:
                 for start, tau in zip(space.starts, self.taus, strict=True)
             ]
         )
-        problem = Problem(chain, space.conditions, GAP_FLOOR * len(self.sample), loss)
+        floor = GAP_FLOOR * len(self.sample)
+        problem = Problem(chain, space.conditions, floor, space.violation, loss)
         if not (any(lams) if penalised is None else penalised):
             return problem
         rough = [self.roughness.moved(start) for start in space.starts]
@@ -135,9 +136,14 @@ class QuantileProgram:
                 for sign in (1.0, -1.0)
             ]
             conditions = Conditions.join([space.conditions, *within])
+            bounding = Conditions.join(within).inequalities
+
+            def violation(z: np.ndarray) -> float:
+                return max(space.violation(z), violation_of_rows(space.mesh.chain, z, bounding))
+
             rough = [Rows.entry(chain.size + c, 1) for c in range(space.curves)]
             chain = chain._replace(extra=space.curves)
-            problem = replace(problem, chain=chain, conditions=conditions, shapes=space.conditions)
+            problem = replace(problem, chain=chain, conditions=conditions, violation=violation)
         terms = [Hinges.uniform(rows, lam, lam) for rows, lam in zip(rough, lams, strict=True)]
         return replace(problem, penalty=Hinges.stack(terms))
 
@@ -221,9 +227,14 @@ class QuantileProgram:
     def _solve(
         self, lams: Sequence[float], solver: str, near: QuantileFit | None, cutoff: float
     ) -> QuantileFit:
-        found = self._on_few_knots(lams, near) if solver == "auto" else None
-        fit, problem = found or self._on_all_knots(lams, solver, near, cutoff)
-        return fit if fit.solution.vertex or solver != "auto" else _cross_over(fit, problem, lams)
+        on_all_knots = partial(self._on_all_knots, lams, solver, near, cutoff)
+        if solver != "auto":
+            return on_all_knots()[0]
+        found = None
+        if self.penalty == "tv" and pays(self.space.mesh.knots.size, len(self.sample), min(lams)):
+            found = self._on_few_knots(lams, near)
+        fit, problem = found or on_all_knots()
+        return fit if fit.solution.vertex else _cross_over(fit, problem, lams)
 
     def _on_all_knots(
         self, lams: Sequence[float], solver: str, near: QuantileFit | None, cutoff: float
@@ -233,27 +244,23 @@ class QuantileProgram:
             start = self._start(near, problem)
             if near.program.space is not self.space and self.space.curves == 1:
                 residual = near.program.residuals(near.solution.z)
-        compiled = partial(dispatch.solve_linear, problem, start, cutoff, residual)
-        return QuantileFit(self, dispatch.certified(problem, compiled, solver)), problem
+        attempts = dispatch.linear_attempts(problem, start, cutoff, residual)
+        return QuantileFit(self, dispatch.certified(problem, attempts, solver)), problem
 
     def _on_few_knots(
         self, lams: Sequence[float], near: QuantileFit | None
     ) -> tuple[QuantileFit, Problem] | None:
-        single = self.penalty == "tv" and len(lams) == 1
-        if not (single and pays(self.space.mesh.knots.size, len(self.sample), lams[0])):
-            return None
         similar = None if near is None else (near.program.space, near.solution.z)
         x = self.sample.merged[0].x
         try:
             space, problem, solution = solve_on_few_knots(
-                lambda space: self.on(space).problem(lams), self.space, x, lams[0], similar
+                lambda space: self.on(space).problem(lams), _compiled, self.space, x, lams, similar
             )
-        except Infeasible:
-            raise
         except SolverFailure:
             return None
-        sound = solution.gap <= TOLERANCE and problem.violation(solution.z) <= TOLERANCE
-        return (QuantileFit(self.on(space), solution), problem) if sound else None
+        return (
+            (QuantileFit(self.on(space), solution), problem) if solution.gap <= TOLERANCE else None
+        )
 
     def _start(self, near: QuantileFit, problem: Problem) -> np.ndarray:
         """Rewrite a similar fit for this program's knots."""
@@ -263,6 +270,10 @@ class QuantileProgram:
         ]
         bounds = [np.abs(self.roughness(z)).max(initial=0.0) for z in curves[: problem.chain.extra]]
         return np.concatenate([*curves, bounds])
+
+
+def _compiled(problem: Problem, start: np.ndarray | None) -> Solution:
+    return dispatch.first_optimal(problem, dispatch.linear_attempts(problem, start))
 
 
 def _cross_over(fit: QuantileFit, whole: Problem, lams: Sequence[float]) -> QuantileFit:

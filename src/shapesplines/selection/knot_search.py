@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from shapesplines.errors import SelectionWarning
+from shapesplines.errors import ConvergenceError, SelectionWarning
 from shapesplines.programs.path import NEGLIGIBLE_RESIDUAL, log_mean_loss
 from shapesplines.programs.quantile import QuantileFit, QuantileProgram
 from shapesplines.selection import Selection
@@ -144,7 +144,7 @@ class KnotSearch:
             cutoff = np.inf if self._saturated else self._cutoff(program, parameters)
             try:
                 fit = program.solve([0.0], near=self.fit, cutoff=cutoff)
-            except (Infeasible, Outclassed):
+            except (Infeasible, Outclassed, ConvergenceError):
                 continue
             loss = fit.program.loss(fit.solution.z[None], program.taus[0])[0][0]
             score = float(log_mean_loss(program, loss)) + self._price(n) * parameters / n

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shapesplines.errors import SelectionWarning
+from shapesplines.errors import ConvergenceError, SelectionWarning
 from shapesplines.programs.path import (
     NEGLIGIBLE_RESIDUAL,
     Path,
@@ -179,16 +179,24 @@ def _on_grid(
     criterion = _Criterion(program)
     fits: list[QuantileFit] = []
     measured = []
+    finished = False
     for lam in lams:
-        fit = program.solve([lam / program.lam_unit], near=fits[-1] if fits else None)
+        try:
+            fit = program.solve([lam / program.lam_unit], near=fits[-1] if fits else None)
+        except ConvergenceError:
+            if not fits or grid is not None:
+                raise
+            break  # Rougher fits are beyond the solvers; if one might win, `_select` warns.
         fits.append(fit.light())
         measures = fit.program.measure(fit.solution.z[None], program.taus[0], fit.solution.zero)
         measured.append((measures.loss, getattr(measures, count), measures.interpolated))
         scores = criterion(*np.hstack(measured))
         saturated = measures.parameters[0] >= program.space.mesh.chain.dimension
-        if grid is None and criterion.finished(scores, measures.loss[0], saturated):
+        finished = grid is None and criterion.finished(scores, measures.loss[0], saturated)
+        if finished:
             break
-    rougher_exist = grid is not None or not _is_smoothing_spline(program)
+    cut_short = not finished and len(fits) < lams.size
+    rougher_exist = cut_short or grid is not None or not _is_smoothing_spline(program)
     selection, best = _select(lams[: len(fits)], scores, start, rougher_exist)
     return Chosen(selection, fits[best], None)
 

@@ -20,15 +20,19 @@ import numpy as np
 
 from shapesplines.compiling import inlined, kernel, subroutine
 from shapesplines.solvers.demmler_reinsch import Diagonalised
+from shapesplines.solvers.freezing import (
+    FREEZE_DEPTH,
+    NOT_FROZEN,
+    STATIONARY,
+    freeze_dips,
+    orders_imposed,
+)
 from shapesplines.solvers.problem import TARGET, Problem, Solution, SolverFailure
 from shapesplines.splines.chain import Chain, take_steps
 from shapesplines.splines.conditions import Conditions
-from shapesplines.splines.polynomials import cubic_dip, deepest_dip, derivative_at
+from shapesplines.splines.polynomials import derivative_at
 from shapesplines.splines.rows import Rows
-from shapesplines.splines.segments import Segments
-
-#: Dips shallower than this are not frozen: they may be no more than a solver's error.
-FREEZE_DEPTH = 1e-8
+from shapesplines.splines.segments import Segments, coefficient_of, dip_of
 
 
 class Fits(NamedTuple):
@@ -74,7 +78,7 @@ def solve_along(
     """
     data, starts = folds or (Rows.empty(), np.zeros(2, np.int64))
     left_out = data.times(form.directions), data.offset, starts
-    layout = form.directions[chain.free()], chain.gaps
+    layout = form.directions[chain.free()] if form.by_steps else form.directions, chain.gaps
     walls = conditions.one_sided(), conditions.segments
     *fits, solved = _sweep(form, *left_out, *layout, *walls, lams, freeze, tolerance)
     if not solved:
@@ -121,6 +125,8 @@ def _sweep(
     inside, shift, coordinates = np.empty(p), np.empty(p), np.empty(len(free))
     frozen, coefs = np.empty(segments.offset.size), np.empty(2 * segments.value.shape[1])
     corrections, count = np.empty(left_out.shape), 0
+    depth = np.full(segments.offset.size, FREEZE_DEPTH)
+    allowance = np.empty(rows.offset.size + segments.offset.size)
     for step in range(steps):
         lam, fold = (
             lams[step % lams.size],
@@ -147,26 +153,41 @@ def _sweep(
                 if _project(active.Q, count, normal, inside) > 1e-14 * length:
                     count = _append(active, count, normal, inside, level, source, place)
         count = _restart(active, count, centre, point, inside)
-        frozen[:] = -1.0
+        frozen[:] = NOT_FROZEN
+        allowance[:] = 0.0
+        moved, last_objective, last_slack, least_slack = True, -1.0, -np.inf, -np.inf
         for iteration in range(500 * p + 1):
-            if iteration == 500 * p:
-                return zs, bound, df, False
-            _expand(free, metric, point, gaps, shift, coordinates, pieces)
-            slack, source, place, order = _most_violated(rows, segments, z, freeze, frozen, coefs)
+            if iteration % (2 * p + 50) == 2 * p + 49 or iteration == 500 * p:
+                objective = 0.0
+                for j in range(p):
+                    objective += (point[j] - centre[j]) ** 2
+                stalled = objective < last_objective * (1 + 1e-9) and least_slack < last_slack / 2
+                if stalled or iteration == 500 * p:
+                    return zs, bound, df, False
+                last_objective, last_slack = objective, least_slack
+            if moved:
+                _expand(free, metric, point, gaps, shift, coordinates, pieces)
+            moved = False
+            slack, source, place, order = _most_violated(
+                rows, segments, z, freeze, frozen, allowance, coefs
+            )
             if slack < -tolerance:
+                least_slack = max(least_slack, slack)
                 level = _normal(
                     form.directions, metric, rows, segments, source, place, order, normal
                 )
-                slack = _dot(normal, point) - level
-                rounding = 1e-15 * np.sqrt(_dot(normal, normal) * _dot(centre, centre))
-                if slack < -max(rounding, 0.1 * TARGET):
-                    count = _enforce(
-                        active, count, point, normal, inside, shift, level, source, place
-                    )
-                    if count < 0:
-                        return zs, bound, df, False
+                farthest = max(_dot(centre, centre), _dot(point, point))
+                rounding = 1e-15 * np.sqrt(_dot(normal, normal) * farthest)
+                if _dot(normal, point) - level >= -max(rounding, 0.1 * TARGET):
+                    # Rounding alone breaks this condition. It must not hide one on a smaller scale.
+                    allowance[source] = 2.0 * (allowance[source] - slack)
                     continue
-            if not (freeze and _freeze(segments, z, frozen, coefs)):
+                count = _enforce(active, count, point, normal, inside, shift, level, source, place)
+                moved = True
+                if count < 0:
+                    return zs, bound, df, False
+                continue
+            if not (freeze and freeze_dips(segments, z, depth, frozen, coefs)):
                 break
         df[step] = 0.0
         for j in range(p):
@@ -242,6 +263,10 @@ def _expand(
         scratch[j] *= metric.scale[j]
     for i in range(coordinates.size):
         coordinates[i] = _dot(free[i], scratch)
+    if coordinates.size == pieces.size:
+        for i in range(coordinates.size):
+            pieces[i // (degree + 1), i % (degree + 1)] = coordinates[i]
+        return
     for nu in range(degree):
         pieces[0, nu] = coordinates[nu]
     for k in range(gaps.size):
@@ -252,26 +277,6 @@ def _expand(
         take_steps(pieces, gaps, degree, degree)
 
 
-@inlined
-def _coefficient(segments: Segments, s: int, power: int, z: np.ndarray) -> float:
-    total = -segments.offset[s] if power == 0 else 0.0
-    for w in range(segments.columns.shape[1]):
-        total += segments.value[s, power, w] * z[np.uint32(segments.columns[s, w])]
-    return total
-
-
-@inlined
-def _dip(segments: Segments, s: int, z: np.ndarray, coefs: np.ndarray) -> tuple[float, float]:
-    """Put a segment's polynomial in `coefs`, and find its lowest local minimum."""
-    degree = segments.degree[s]
-    coefs[3] = 0.0
-    for power in range(degree + 1):
-        coefs[power] = _coefficient(segments, s, power, z)
-    if degree <= 3:
-        return cubic_dip(coefs[0], coefs[1], coefs[2], coefs[3])
-    return deepest_dip(coefs, degree)
-
-
 @subroutine
 def _most_violated(
     rows: Rows,
@@ -279,52 +284,39 @@ def _most_violated(
     z: np.ndarray,
     freeze: bool,
     frozen: np.ndarray,
+    allowance: np.ndarray,
     coefs: np.ndarray,
 ) -> tuple[float, int, float, int]:
     """Give the worst slack, its source, its place, and the derivative meant (negated if < 0)."""
     worst, source, place, order = 0.0, 0, 0.0, 0
     for i in range(rows.offset.size):
-        slack = -rows.offset[i]
+        slack = allowance[i] - rows.offset[i]
         for w in range(rows.value.shape[1]):
             slack += rows.value[i, w] * z[np.uint32(rows.columns[i, w])]
         if slack < worst:
             worst, source = slack, i
     for s in range(segments.offset.size):
-        if freeze and frozen[s] < 0.0:
+        if freeze and frozen[s] == NOT_FROZEN:
             continue
-        if not freeze and segments.degree[s] == 2 and _coefficient(segments, s, 1, z) >= 0.0:
+        if not freeze and segments.degree[s] == 2 and coefficient_of(segments, s, 1, z) >= 0.0:
             continue  # A parabola that starts by rising has no dip.
-        t, slack = _dip(segments, s, z, coefs)
+        t, slack = dip_of(segments, s, z, coefs)
+        allowed = allowance[rows.offset.size + s]
         if not freeze:
-            if slack < worst:
-                worst, source, place = slack, rows.offset.size + s, t
+            if slack + allowed < worst:
+                worst, source, place = slack + allowed, rows.offset.size + s, t
             continue
-        for k in range(segments.degree[s]):
+        for k in range(orders_imposed(segments.degree[s])):
             slack = derivative_at(coefs, segments.degree[s], k, frozen[s])
-            sign = -1 if k == 1 and slack > 0.0 else 1
-            if sign * slack < worst:
+            sign = -1 if k == STATIONARY and slack > 0.0 else 1
+            if sign * slack + allowed < worst:
                 worst, source, place, order = (
-                    sign * slack,
+                    sign * slack + allowed,
                     rows.offset.size + s,
                     frozen[s],
                     sign * k,
                 )
     return worst, source, place, order
-
-
-@subroutine
-def _freeze(segments: Segments, z: np.ndarray, frozen: np.ndarray, coefs: np.ndarray) -> bool:
-    """Fix the dips of the lowest degree that has any (cubic at most); tell if there were any."""
-    found = False
-    for degree in range(2, 4):
-        for s in range(frozen.size):
-            if frozen[s] < 0.0 and segments.degree[s] == degree:
-                t, slack = _dip(segments, s, z, coefs)
-                if slack < -FREEZE_DEPTH:
-                    frozen[s], found = t, True
-        if found:
-            break
-    return found
 
 
 @subroutine

@@ -7,9 +7,8 @@ from dataclasses import replace
 import numpy as np
 
 from shapesplines.errors import ConvergenceError
-from shapesplines.solvers.cutting import solve_with_cuts
-from shapesplines.solvers.problem import Hinges, Infeasible, Problem, SolverFailure
-from shapesplines.solvers.simplex import solve_simplex
+from shapesplines.solvers.dispatch import linear_attempts
+from shapesplines.solvers.problem import TOLERANCE, Hinges, Infeasible, Problem, SolverFailure
 from shapesplines.splines.conditions import Conditions
 from shapesplines.splines.knots import around_anchors, quantile_knots
 from shapesplines.splines.rows import Rows
@@ -54,8 +53,13 @@ def _feasible(space: Space) -> bool:
     conditions = Conditions.join([space.conditions, Conditions(equalities=mesh.natural_rows())])
     # The loss only keeps the trial curves tame.
     tame = Hinges.uniform(Rows.stack([mesh.rows(mesh.knots), mesh.rows(mesh.knots, 1)]), 1.0, 1.0)
-    try:
-        solve_with_cuts(solve_simplex, Problem(mesh.chain, conditions, 1.0, tame), None)
-    except SolverFailure as failure:
-        return not isinstance(failure, Infeasible)
-    return True
+    problem = Problem(mesh.chain, conditions, 1.0, space.violation, tame)
+    refuted = False
+    for attempt in linear_attempts(problem):
+        try:
+            if space.violation(attempt().z) <= TOLERANCE:
+                return True
+            refuted = True
+        except SolverFailure as failure:
+            refuted |= isinstance(failure, Infeasible)
+    return not refuted

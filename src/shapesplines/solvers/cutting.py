@@ -27,7 +27,7 @@ def solve_with_cuts(solver: Solver, problem: Problem, start: np.ndarray | None) 
         solution = solver(replace(problem, conditions=Conditions(rows, equalities)), start)
         place, depth = segments.dips(solution.z)
         which = np.flatnonzero(depth < -allowed)
-        if not which.size:
+        if not which.size or problem.violation(solution.z) <= allowed:
             return solution
         # The dip will move, so cut to either side of it too: that saves most rounds.
         bend = segments.rows_at(which, place[which], 2)(solution.z)

@@ -4,7 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from shapesplines.solvers.problem import SolverFailure
 from shapesplines.splines.rows import Rows
+
+# A direction is lost if its singular value is below 1e-14, so this lam leaves it 1e-8 of its gain.
+_DAMPS_LOST = 1e-20
 
 
 class Diagonalised(NamedTuple):
@@ -19,6 +23,13 @@ class Diagonalised(NamedTuple):
     unpenalised: int
     residual: float
     rest: np.ndarray
+    #: Whether z may be rebuilt from its free entries by Taylor steps: faster, but less stable.
+    by_steps: bool = True
+
+    def require_resolved(self, distinct_x: int, lam: float) -> None:
+        """Raise if rounding has lost a direction that the data see, and lam would not damp it."""
+        if lam < _DAMPS_LOST and np.count_nonzero(self.strength) < min(distinct_x, self.rest.size):
+            raise SolverFailure("x is too uneven for the fast decomposition")
 
     def spline(self, fitted: np.ndarray) -> np.ndarray:
         """Give the z whose ``strength * b`` is `fitted`."""

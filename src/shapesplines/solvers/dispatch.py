@@ -1,42 +1,52 @@
 """Choose a solver, check its answer, and fall back on the reference solver."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
+from scipy.interpolate import PPoly
 
 from shapesplines.errors import ConvergenceError
+from shapesplines.solvers import rescaled_active_set, rescaled_simplex
 from shapesplines.solvers.aggregation import solve_aggregated
 from shapesplines.solvers.cutting import solve_with_cuts
-from shapesplines.solvers.interior_point import is_local, solve_interior
+from shapesplines.solvers.interior_point import solve_interior
 from shapesplines.solvers.problem import TOLERANCE, Infeasible, Problem, Solution, SolverFailure
 from shapesplines.solvers.reference import solve_reference
 from shapesplines.solvers.simplex import solve_simplex
+from shapesplines.splines.certificate import violation_of_curve
 from shapesplines.splines.conditions import Conditions
+from shapesplines.splines.space import Space
 
 SOLVERS = ("auto", "clarabel")
 #: A simplex pivot costs the square of the number of parameters.
 SIMPLEX_LIMIT = 400
 _SIMPLEX_IS_FASTEST = 64
+#: The rescaled solvers are dense, and would take many seconds beyond so many parameters.
+RESCALING_LIMIT = 620
 # Beyond this, Clarabel would take many minutes and gigabytes before it answered.
 _REFERENCE_LIMIT = 1_500_000
+_REMEDY = ". Fewer knots, a larger lam or a transform that spreads x more evenly may help"
 
 
-def certified(problem: Problem, compiled: Callable[[], Solution], solver: str) -> Solution:
-    """Return the optimum from `compiled` or else from Clarabel, or raise.
+def certified(
+    problem: Problem, attempts: Sequence[Callable[[], Solution]], solver: str
+) -> Solution:
+    """Return the first answer of the compiled `attempts`, or else Clarabel's, that is optimal.
 
     Raises
     ------
     Infeasible
-        If no spline meets the conditions.
+        If no spline meets the conditions. Of the `attempts`, only the last is believed in that.
     ConvergenceError
-        If neither solver's answer has a gap and a violation within the tolerance.
+        If no answer has a gap and a violation within the tolerance.
     """
     reasons = []
     if solver == "auto":
         try:
-            return _checked(problem, compiled())
+            return first_optimal(problem, attempts)
         except Infeasible:
             raise
         except SolverFailure as failure:
@@ -48,8 +58,24 @@ def certified(problem: Problem, compiled: Callable[[], Solution], solver: str) -
             raise
         except SolverFailure as failure:
             reasons.append(str(failure))
-    remedy = ". Fewer knots, a larger lam or a transform that spreads x more evenly may help"
-    raise ConvergenceError("no solver reached the optimum: " + "; ".join(reasons) + remedy)
+    raise ConvergenceError("no solver reached the optimum: " + "; ".join(reasons) + _REMEDY)
+
+
+def first_optimal(problem: Problem, attempts: Sequence[Callable[[], Solution]]) -> Solution:
+    """Return the first answer that passes the checks, or raise the last attempt's failure."""
+    for attempt in attempts[:-1]:
+        with suppress(SolverFailure):
+            return _checked(problem, attempt())
+    return _checked(problem, attempts[-1]())
+
+
+def certified_curve(space: Space, z: np.ndarray) -> tuple[PPoly, float]:
+    """Give the curve that a user is to get, and its violation as measured on that very curve."""
+    curve = space.curve(z)
+    violation = violation_of_curve(space.mesh, curve, space.shapes)
+    if not violation <= TOLERANCE:
+        raise ConvergenceError(f"the curve found breaks its shapes by {violation:.1e}{_REMEDY}")
+    return curve, violation
 
 
 def _checked(problem: Problem, solution: Solution) -> Solution:
@@ -75,23 +101,43 @@ def solve_linear(
     may be raised once the objective is known to exceed `cutoff`. With `vertex`, the simplex
     method is used whatever the size.
     """
-    dimension = problem.chain.dimension
-    if dimension > _SIMPLEX_IS_FASTEST and not vertex and is_local(problem):
-        solver = _interior
-    elif dimension <= SIMPLEX_LIMIT or vertex:
-        solver = solve_simplex
-    else:
-        raise SolverFailure("there is no compiled solver for so many parameters of this kind")
+    # Rounds of cuts gain much from the simplex method's warm starts.
+    limit = SIMPLEX_LIMIT if problem.conditions.segments.size else _SIMPLEX_IS_FASTEST
+    small = problem.chain.dimension <= limit
+    solver = solve_simplex if small or vertex else solve_interior
     return solve_with_cuts(
         partial(solve_aggregated, solver, cutoff=cutoff, residual=residual), problem, start
     )
 
 
+def linear_attempts(
+    problem: Problem,
+    start: np.ndarray | None = None,
+    cutoff: float = np.inf,
+    residual: np.ndarray | None = None,
+) -> list[Callable[[], Solution]]:
+    """List the ways to solve a problem without squares: the fast one, then the careful one."""
+    attempts: list[Callable[[], Solution]] = [
+        partial(solve_linear, problem, start, cutoff, residual)
+    ]
+    if problem.chain.dimension <= RESCALING_LIMIT:
+        rescaled = partial(solve_aggregated, rescaled_simplex.solve_rescaled, cutoff=cutoff)
+        attempts.append(partial(solve_with_cuts, rescaled, problem, None))
+    return attempts
+
+
+def quadratic_attempts(
+    problem: Problem, fast: Callable[[], Solution]
+) -> list[Callable[[], Solution]]:
+    """List the ways to solve a problem of squares: the `fast` one, then the careful one."""
+    if problem.chain.dimension > RESCALING_LIMIT:
+        return [fast]
+    return [fast, partial(rescaled_active_set.solve_rescaled, problem)]
+
+
 def solve_long(problem: Problem) -> Solution:
     """Solve a problem with squares and many knots, in time linear in their number."""
-    if not is_local(problem):
-        raise SolverFailure("there is no compiled solver for so many periodic pieces")
-    return solve_with_cuts(_interior, problem, None)
+    return solve_with_cuts(solve_interior, problem, None)
 
 
 def leverage(problem: Problem) -> np.ndarray:
@@ -103,7 +149,3 @@ def leverage(problem: Problem) -> np.ndarray:
         except SolverFailure:
             continue
     return np.full(1, np.nan)
-
-
-def _interior(problem: Problem, start: np.ndarray | None = None) -> Solution:
-    return solve_interior(problem)

@@ -8,22 +8,26 @@ in that piece and the bends at a, t and b. So the multiplier that the bend at t 
 
 with y the multipliers of the data. If every |m(t)| <= lam (1 + e), all multipliers divided by
 1 + e are feasible on the full mesh, so the relative gap is at most e more than the coarse one.
-Otherwise the worst knots of each piece join the mesh.
+Otherwise the worst knots of each piece join the mesh. Several curves are priced one by one: their
+order is imposed at the coarse knots, where every tent is zero.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from shapesplines.compiling import kernel
 from shapesplines.shapes import Bounds
-from shapesplines.solvers.dispatch import solve_linear
+from shapesplines.solvers.cutting import Solver
 from shapesplines.solvers.problem import TARGET, Infeasible, Problem, Solution, SolverFailure
 from shapesplines.splines.knots import around_anchors, quantile_knots
 from shapesplines.splines.space import Space
 
+# The share by which a multiplier may exceed lam; it is added to the gap.
 _EXCESS = 20 * TARGET
+_FEWEST_KNOTS = 16
+_MOST_ROUNDS = 60
 
 
 def pays(knots: int, rows: int, lam: float) -> bool:
@@ -37,27 +41,31 @@ def _expected_bends(rows: int, lam: float) -> float:
 
 def solve_on_few_knots(
     build: Callable[[Space], Problem],
+    solve: Solver,
     full: Space,
     x: np.ndarray,
-    lam: float,
+    lams: Sequence[float],
     near: tuple[Space, np.ndarray] | None = None,
 ) -> tuple[Space, Problem, Solution]:
-    """Minimise ``build(full)``, whose loss has a row for each sorted `x`, on some of its knots.
+    """Minimise ``build(full)`` on some of its knots, with `solve` for each coarse problem.
 
-    `near` is a spline close to the optimum, with its space.
+    Each curve has one of `lams`, and a row of the loss for each sorted `x`. `near` is a solution
+    close to the optimum, with its space.
     """
     knots = full.mesh.knots
-    first = int(min(max(_expected_bends(x.size, lam), 16), knots.size))
+    first = int(min(_expected_bends(x.size, min(lams)), knots.size))
     always = knots[around_anchors(knots, full.shapes)]
     known = () if near is None else near[0].mesh.knots
-    chosen = np.unique(np.concatenate([quantile_knots(knots, first), always, known]))
+    chosen = np.unique(
+        np.concatenate([quantile_knots(knots, max(first, _FEWEST_KNOTS)), always, known])
+    )
     allowed = _allowed_bends(full)
-    for _ in range(60):
+    for _ in range(_MOST_ROUNDS):
         space = full.on(chosen) if 4 * chosen.size < knots.size else full
         problem = build(space)
-        start = None if near is None else near[0].mesh.express(near[1], space.mesh)
+        start = None if near is None else near[0].express(near[1], space.mesh)
         try:
-            solution = solve_linear(problem, start)
+            solution = solve(problem, start)
         except Infeasible:
             if space is full:
                 raise
@@ -65,12 +73,17 @@ def solve_on_few_knots(
             continue
         if space is full:
             return space, problem, solution
-        bends = _bend_multipliers(problem, solution.duals)
-        scale = full.mesh.units.x_scale
-        excess, worst = _price(knots, allowed, chosen, bends, x, solution.duals, lam, scale)
+        of_bends = _bend_multipliers(problem, solution.duals)
+        of_data = solution.duals[: len(lams) * x.size].reshape(len(lams), -1)
+        priced = [
+            _price(knots, allowed, chosen, bends, x, duals, lam, full.mesh.units.x_scale)
+            for bends, duals, lam in zip(of_bends, of_data, lams, strict=True)
+        ]
+        excess = max(largest for largest, _ in priced)
         if excess <= _EXCESS:
             return space, problem, replace(solution, gap=solution.gap + excess)
-        near, chosen = (space, solution.z), np.sort(np.concatenate([chosen, knots[worst]]))
+        near = space, solution.z
+        chosen = np.unique(np.concatenate([chosen, *(knots[worst] for _, worst in priced)]))
     raise SolverFailure("knots kept joining the mesh")
 
 
@@ -88,15 +101,18 @@ def _allowed_bends(space: Space) -> np.ndarray:
 
 def _bend_multipliers(problem: Problem, duals: np.ndarray) -> np.ndarray:
     """Add up, at each knot, the multipliers of the penalty and of convexity or concavity."""
-    pieces, rows = problem.chain.gaps.size, problem.conditions.inequalities
-    others, count = duals[problem.loss.rows.size :], problem.penalty.rows.size
-    penalty, walls = others[:count], others[count:]
-    bends = np.zeros(pieces + 1)
-    bends[1 : penalty.size + 1] = penalty
-    bends[0] = bends[-1]  # The join of a closed curve; otherwise zero.
+    curves, pieces = problem.chain.curves, problem.chain.gaps.size
+    rows, first = problem.conditions.inequalities, problem.loss.rows.size
+    of_penalty = duals[first : first + problem.penalty.rows.size].reshape(curves, -1)
+    of_constraints = duals[first + of_penalty.size :]
+    bends = np.zeros((curves, pieces + 1))
+    bends[:, 1 : of_penalty.shape[1] + 1] = of_penalty
+    bends[:, 0] = bends[:, -1]  # The join of a closed curve; otherwise zero.
     if rows.columns.shape[1] > 1:
+        # A row on the slopes of two neighbouring pieces bounds the jump between them.
         jump = np.flatnonzero(rows.columns[:, 0] - rows.columns[:, 1] == 2)
-        np.add.at(bends, rows.columns[jump, 0] // 2, walls[jump] * rows.value[jump, 0])
+        curve_and_knot = np.divmod(rows.columns[jump, 0] // 2, pieces)
+        np.add.at(bends, curve_and_knot, of_constraints[jump] * rows.value[jump, 0])
     return bends
 
 

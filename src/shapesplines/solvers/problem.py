@@ -1,6 +1,6 @@
 """What the solvers are given, and what they give back."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -75,21 +75,16 @@ class Problem:
     chain: Chain
     conditions: Conditions
     floor: float
+    #: Measures how far a solution is from what the conditions stand for, without using them.
+    violation: Callable[[np.ndarray], float]
     loss: Hinges = field(default_factory=Hinges.empty)
     penalty: Hinges = field(default_factory=Hinges.empty)
     squares: Rows = field(default_factory=Rows.empty)
-    #: Some of the conditions, to be judged on their own scale too.
-    shapes: Conditions | None = None
 
     @property
     def n_rows(self) -> int:
         """The number of rows in the objective."""
         return self.loss.rows.size + self.penalty.rows.size + self.squares.size
-
-    def violation(self, z: np.ndarray) -> float:
-        """Measure how far z is from a spline that meets the conditions."""
-        slack = min(part.slack(z) for part in (self.conditions, self.shapes) if part is not None)
-        return max(-slack, 10 * self.chain.discontinuity(z))
 
     def objective(self, z: np.ndarray) -> float:
         """Evaluate the objective, whether or not the conditions hold."""

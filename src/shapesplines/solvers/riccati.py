@@ -1,12 +1,9 @@
-"""Weighted least squares along a chain of Taylor steps, in time linear in its length.
+"""Weighted least squares over `stages`, in time linear in their number.
 
-Stage k has the variables (u, s, u_before): the top derivative on piece k, the lower
-derivatives at its left knot, and the top derivative on the piece before. A backward sweep
-rotates each stage's rows into a small triangle, eliminates u, and carries what is left through
-the Taylor step. A forward sweep then reads off u = feedforward - gain @ (s, u_before).
-This is the square-root form of the Riccati recursion of optimal control.
-
-Kernels take `width`, a tuple as long as a stage: its length is known at compile time.
+A backward sweep rotates each stage's rows into a small triangle, eliminates the controls, and
+carries what is left through the Taylor step. A forward sweep then reads off each control as
+``feedforward - gain @ state``. This is the square-root form of the Riccati recursion, as used in
+interior-point methods for optimal control (Rao, Wright & Rawlings 1998).
 """
 
 from typing import NamedTuple
@@ -15,195 +12,192 @@ import numpy as np
 
 from shapesplines.compiling import inlined, kernel, subroutine
 from shapesplines.solvers.givens import absorb
-
-
-class Stages(NamedTuple):
-    """Rows in stage variables; ``order[starts[k]:starts[k + 1]]`` lists those of stage k."""
-
-    gaps: np.ndarray
-    value: np.ndarray
-    stage: np.ndarray
-    order: np.ndarray
-    starts: np.ndarray
+from shapesplines.solvers.stages import Counts, Stages, pull_back, push_forward, stage_size
 
 
 class Factor(NamedTuple):
-    """Each stage's ``(1 / pivot, *gain)``, and the triangle left for the first knot."""
+    """The Hessian as ``U.T @ D @ U``, with U unit upper triangular.
+
+    ``gains[k, c]`` is the row of U for control c of stage k, with 1 / D in place of its diagonal.
+    `upper` and `diagonal` hold the triangle that is left for the first state.
+    """
 
     gains: np.ndarray
     upper: np.ndarray
     diagonal: np.ndarray
 
-
-@kernel
-def to_stages(gaps: np.ndarray, degree: int, columns: np.ndarray, value: np.ndarray) -> Stages:
-    """Rewrite rows that each touch one piece and, at most, the top derivative before it."""
-    count = len(value)
-    local, stage = np.zeros((count, degree + 2)), np.empty(count, np.uint32)
-    starts, order = np.zeros(gaps.size + 2, np.int64), np.empty(count, np.uint32)
-    for i in range(count):
-        last = 0
-        for w in range(value.shape[1]):
-            last = max(last, columns[i, w])
-        stage[i] = k = last // (degree + 1)
-        starts[k + 2] += 1
-        for w in range(value.shape[1]):
-            nu = columns[i, w] - k * (degree + 1)
-            local[i, degree + 1 if nu < 0 else 0 if nu == degree else 1 + nu] += value[i, w]
-    for k in range(gaps.size):
-        starts[k + 2] += starts[k + 1]
-    for i in range(count):
-        order[starts[stage[i] + 1]] = i
-        starts[stage[i] + 1] += 1
-    return Stages(gaps, local, stage, order, starts)
+    @classmethod
+    def empty(cls, stages: Stages, counts: Counts) -> "Factor":
+        """Make room for a factor."""
+        size = stages.value.shape[1]
+        gains = np.empty((stages.gaps.size, len(counts.curves), size))
+        return cls(gains, np.empty((size, size)), np.empty(size))
 
 
 @inlined
-def _pull_back(later: np.ndarray, h: float, row: np.ndarray, width: int) -> None:
-    """Rewrite a function of the next stage's (s, u_before) in this stage's variables."""
-    degree = width - 2
-    for nu in range(degree + 1):
-        total = later[1]
-        for lower in range(1, nu + 1):
-            total = total * (h * (1.0 / (nu - lower + 1))) + later[1 + lower]
-        row[0 if nu == degree else 1 + nu] = total
-    row[width - 1] = 0.0
+def _inverse(pivot: float) -> float:
+    """A variable that no row sees is left where it is."""
+    return 1.0 / pivot if pivot > 0.0 else 0.0
 
 
 @inlined
-def _push_forward(now: np.ndarray, h: float, later: np.ndarray, width: int) -> None:
-    """Take a Taylor step: fill the next stage's (s, u_before)."""
-    degree = width - 2
-    for nu in range(degree):
-        total = now[0]
-        for order in range(degree - 1, nu - 1, -1):
-            total = now[1 + order] + total * (h * (1.0 / (order - nu + 1)))
-        later[1 + nu] = total
-    later[width - 1] = now[0]
+def _apply_feedback(gains: np.ndarray, k: int, variables: np.ndarray, counts: Counts) -> None:
+    """Back-substitute: subtract ``gain @ state`` from the controls of stage k."""
+    for c in range(len(counts.curves) - 1, -1, -1):
+        control = variables[c]
+        for j in range(c + 1, stage_size(counts)):
+            control -= gains[k, c, j] * variables[j]
+        variables[c] = control
 
 
 @kernel
-def factorise(stages: Stages, weight: np.ndarray, factor: Factor, width: tuple[int, ...]) -> None:
+def factorise(stages: Stages, weight: np.ndarray, factor: Factor, counts: Counts) -> None:
     """Factorise the Hessian of ``sum(weight * rows**2) / 2``."""
-    size = len(width)
+    size, controls = stage_size(counts), len(counts.curves)
     gains, upper, diagonal = factor
-    carried, carried_weight, row = np.zeros((size, size)), np.zeros(size), np.empty(size)
+    carried = np.zeros((size, size))
+    carried_weight = np.zeros(size)
+    row = np.empty(size)
     for k in range(stages.gaps.size - 1, -1, -1):
         for i in range(size):
             diagonal[i] = 0.0
             for j in range(size):
                 upper[i, j] = i == j
-        for i in range(size - 1, 0, -1):
-            _pull_back(carried[i], stages.gaps[k], row, size)
+        # The cost of all later stages, as a function of this one.
+        for i in range(size - 1, controls - 1, -1):
+            pull_back(carried[i], stages.gaps[k], row, counts)
             absorb(upper, diagonal, row, carried_weight[i], size)
         for position in range(stages.starts[k], stages.starts[k + 1]):
             i = stages.order[position]
             for j in range(size):
                 row[j] = stages.value[i, j]
             absorb(upper, diagonal, row, weight[i], size)
-        gains[k, 0] = 1.0 / diagonal[0] if diagonal[0] > 0.0 else 0.0
-        for i in range(1, size):
-            gains[k, i], carried_weight[i] = upper[0, i], diagonal[i]
-            for j in range(1, size):
+        for c in range(controls):
+            for j in range(size):
+                gains[k, c, j] = upper[c, j]
+            gains[k, c, c] = _inverse(diagonal[c])
+        for i in range(controls, size):
+            carried_weight[i] = diagonal[i]
+            for j in range(controls, size):
                 carried[i, j] = upper[i, j]
 
 
 @subroutine
-def gather(stages: Stages, force: np.ndarray, gradient: np.ndarray, width: tuple[int, ...]) -> None:
+def gather(stages: Stages, force: np.ndarray, gradient: np.ndarray, counts: Counts) -> None:
     """Sum ``force * rows`` stage by stage."""
     gradient[:] = 0.0
     for i in range(force.size):
         k = stages.stage[i]
-        for j in range(len(width)):
+        for j in range(stage_size(counts)):
             gradient[k, j] += force[i] * stages.value[i, j]
 
 
 @subroutine
-def evaluate(stages: Stages, state: np.ndarray, result: np.ndarray, width: tuple[int, ...]) -> None:
+def evaluate(stages: Stages, variables: np.ndarray, result: np.ndarray, counts: Counts) -> None:
     """Apply the rows to the variables of every stage."""
     for i in range(result.size):
-        total, k = 0.0, stages.stage[i]
-        for j in range(len(width)):
-            total += stages.value[i, j] * state[k, j]
+        k = stages.stage[i]
+        total = 0.0
+        for j in range(stage_size(counts)):
+            total += stages.value[i, j] * variables[k, j]
         result[i] = total
 
 
 @kernel
-def newton_step(
-    gaps: np.ndarray, factor: Factor, step: np.ndarray, width: tuple[int, ...]
-) -> float:
+def newton_step(gaps: np.ndarray, factor: Factor, step: np.ndarray, counts: Counts) -> float:
     """Overwrite the gradient g in `step` by ``-inverse(Hessian) @ g``; return ``-g @ step``."""
-    size = len(width)
+    size, controls = stage_size(counts), len(counts.curves)
     gains, upper, diagonal = factor
-    later, row, decrement = np.zeros(size), np.empty(size), 0.0
+    later = np.zeros(size)
+    row = np.empty(size)
+    decrement = 0.0
+    # Backwards: solve with U.T and D, which gives the feedforward of each control.
     for k in range(gaps.size - 1, -1, -1):
-        _pull_back(later, gaps[k], row, size)
-        top = row[0] + step[k, 0]
-        for j in range(1, size):
-            later[j] = row[j] + step[k, j] - gains[k, j] * top
-        step[k, 0] = -top * gains[k, 0]
-        decrement -= top * step[k, 0]
-    for i in range(1, size - 1):
-        for j in range(i + 1, size - 1):
+        pull_back(later, gaps[k], row, counts)
+        for j in range(size):
+            later[j] = row[j] + step[k, j]
+        for c in range(controls):
+            for j in range(c + 1, size):
+                later[j] -= gains[k, c, j] * later[c]
+            step[k, c] = -later[c] * gains[k, c, c]
+            decrement -= later[c] * step[k, c]
+    # The first state is free, and is solved for with the triangle that is left.
+    for i in range(controls, size):
+        for j in range(i + 1, size):
             later[j] -= upper[i, j] * later[i]
-        later[i] = -later[i] / diagonal[i] if diagonal[i] > 0.0 else 0.0
+        later[i] *= -_inverse(diagonal[i])
         decrement += diagonal[i] * later[i] ** 2
-    later[size - 1] = 0.0
-    for i in range(size - 2, 0, -1):
-        for j in range(i + 1, size - 1):
+    for i in range(size - 1, controls - 1, -1):
+        for j in range(i + 1, size):
             later[i] -= upper[i, j] * later[j]
+    # Forwards: solve with U.
     for k in range(gaps.size):
-        top = step[k, 0]
-        for j in range(1, size):
-            step[k, j] = row[j] = later[j]
-            top -= gains[k, j] * later[j]
-        step[k, 0] = row[0] = top
-        _push_forward(row, gaps[k], later, size)
+        for j in range(size):
+            row[j] = step[k, j] if j < controls else later[j]
+        _apply_feedback(gains, k, row, counts)
+        for j in range(size):
+            step[k, j] = row[j]
+        push_forward(row, gaps[k], later, counts)
     return decrement
 
 
-@subroutine
-def reconnect(gaps: np.ndarray, state: np.ndarray, width: tuple[int, ...]) -> None:
-    """Recompute every stage from the first one and the top derivatives."""
-    for k in range(gaps.size - 1):
-        _push_forward(state[k], gaps[k], state[k + 1], len(width))
+@kernel
+def reconnect(gaps: np.ndarray, factor: Factor, variables: np.ndarray, counts: Counts) -> None:
+    """Close the jumps that rounding has left at the knots.
+
+    Each control answers the change of its state. Without that feedback, a jump in a huge
+    derivative between close knots would grow over all the pieces that follow.
+    """
+    size, controls = stage_size(counts), len(counts.curves)
+    change = np.empty(size)
+    for k in range(1, gaps.size):
+        push_forward(variables[k - 1], gaps[k - 1], change, counts)
+        for j in range(size):
+            change[j] = 0.0 if j < controls else change[j] - variables[k, j]
+        _apply_feedback(factor.gains, k, change, counts)
+        for j in range(size):
+            variables[k, j] += change[j]
 
 
 @kernel
-def variances(stages: Stages, factor: Factor, count: int, width: tuple[int, ...]) -> np.ndarray:
-    """Give ``row @ inverse(Hessian) @ row`` for the first `count` rows, by a forward sweep."""
-    size = len(width)
+def variances(stages: Stages, factor: Factor, counts: Counts) -> np.ndarray:
+    """Give ``row @ inverse(Hessian) @ row`` for every row, by a forward sweep."""
+    size, controls = stage_size(counts), len(counts.curves)
     gains, upper, diagonal = factor
-    result, row, later = np.zeros(count), np.zeros(size), np.zeros(size)
-    # The covariance of a stage is the weighted sum of the outer products of `modes`.
+    result = np.zeros(stages.stage.size)
+    row = np.zeros(size)
+    # The covariance of a stage is the sum of the outer products of `modes`, weighted by `spread`.
     modes, spread = np.zeros((size, size)), np.zeros(size)
-    for i in range(1, size - 1):
-        modes[i, i], spread[i] = 1.0, 1.0 / diagonal[i] if diagonal[i] > 0.0 else 0.0
-        for lower in range(i - 1, 0, -1):
+    for i in range(controls, size):
+        modes[i, i] = 1.0
+        spread[i] = _inverse(diagonal[i])
+        for lower in range(i - 1, controls - 1, -1):
             for j in range(lower + 1, i + 1):
                 modes[i, lower] -= upper[lower, j] * modes[i, j]
-    moved, moved_spread = np.zeros((size, size)), np.zeros(size)
+    next_modes, next_spread = np.zeros((size, size)), np.zeros(size)
     for k in range(stages.gaps.size):
         for i in range(size):
-            modes[i, 0] = i == 0
-            for j in range(1, size):
-                modes[i, 0] -= gains[k, j] * modes[i, j]
-        spread[0] = gains[k, 0]
+            for c in range(controls):
+                modes[i, c] = i == c
+            _apply_feedback(gains, k, modes[i], counts)
+        for c in range(controls):
+            spread[c] = gains[k, c, c]
         for position in range(stages.starts[k], stages.starts[k + 1]):
             r = stages.order[position]
-            for i in range(size if r < count else 0):
+            for i in range(size):
                 total = 0.0
                 for j in range(size):
                     total += stages.value[r, j] * modes[i, j]
                 result[r] += spread[i] * total * total
+        # Rotate the modes of the next state into a triangle, so that their number stays the same.
         for i in range(size):
-            moved_spread[i] = 0.0
+            next_spread[i] = 0.0
             for j in range(size):
-                moved[i, j] = i == j and i > 0
+                next_modes[i, j] = i == j and i >= controls
         for i in range(size):
-            _push_forward(modes[i], stages.gaps[k], later, size)
-            for j in range(size):
-                row[j] = later[j]
-            absorb(moved, moved_spread, row, spread[i], size)
-        modes, moved, spread, moved_spread = moved, modes, moved_spread, spread
+            row[:controls] = 0.0
+            push_forward(modes[i], stages.gaps[k], row, counts)
+            absorb(next_modes, next_spread, row, spread[i], size)
+        modes, next_modes = next_modes, modes
+        spread, next_spread = next_spread, spread
     return result

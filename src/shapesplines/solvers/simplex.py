@@ -369,6 +369,7 @@ def certify(
         side = int(tableau.side[i] > 0)
         duals[i] = slopes[i, side, 0] + t * slopes[i, side, 1]
     objective, gap = 0.0, 0.0
+    unbounded, bounded, largest_share = 0.0, 0.0, 0.0
     for j, row in enumerate(tableau.basic):
         y = multiplier(tableau, j, 0)[0] + t * multiplier(tableau, j, 1)[0]
         if row >= 0:
@@ -377,13 +378,21 @@ def certify(
         excess, reach = max(y - above[row], -below[row] - y, 0.0) if row >= 0 else abs(y), 1e-300
         for column in range(z.size if excess else 0):
             reach = max(reach, min(tableau.metric[column], 1.0) * abs(tableau.edges[j, column]))
-        gap += excess / max(reach, 1.0)
+        slope = 0.0 if row < 0 else above[row] if y > 0 else below[row]
+        if excess < slope:
+            bounded += excess / max(reach, 1.0)
+            largest_share = max(largest_share, excess / slope)
+        else:
+            unbounded += excess / max(reach, 1.0)
     for i in range(duals.size):
         r = _apply(rows, i, z) - rows.offset[i] if tableau.side[i] else 0.0
         cost = 0.0 if below[i] == _WALL else max(above[i] * r, -below[i] * r)
         objective += cost
         gap += abs(cost - duals[i] * r)
-    return objective, gap
+    # Dividing all multipliers by 1 + largest_share brings the bounded ones into range. And near
+    # interpolation, no step that gains can move g by more than about the objective.
+    gap += min(bounded, largest_share * objective) + unbounded * min(100 * objective, 1.0)
+    return objective, min(gap, objective)
 
 
 @subroutine

@@ -45,6 +45,8 @@ class Chain(NamedTuple):
 
     def all_free(self) -> np.ndarray:
         """List the free entries of all of z, in the order of `basis`."""
+        if not self.curves:
+            return np.arange(self.extra)
         single, end = self.free(), self.curves * self.curve_size
         if self.size == self.curve_size:
             return single
@@ -53,6 +55,8 @@ class Chain(NamedTuple):
 
     def basis(self) -> np.ndarray:
         """Give a basis of the valid z, one vector to a row."""
+        if not self.curves:
+            return np.eye(self.extra)
         free = self.free()
         single = np.zeros((free.size, self.curve_size))
         single[np.arange(free.size), free] = 1.0
@@ -65,11 +69,6 @@ class Chain(NamedTuple):
             rows, columns = (slice(c * length, (c + 1) * length) for length in single.shape)
             basis[rows, columns] = single
         return basis
-
-    def discontinuity(self, z: np.ndarray) -> float:
-        """Give the largest jump of a lower derivative, relative to its size if that exceeds one."""
-        splines = z[: self.curves * self.curve_size].reshape(self.curves, self.gaps.size, -1)
-        return _largest_jump(np.ascontiguousarray(splines), self.gaps)
 
     def continuity(self) -> Rows:
         """State the Taylor steps as rows that must be zero."""
@@ -103,18 +102,3 @@ def integrate(splines: np.ndarray, gaps: np.ndarray, orders: int) -> None:
     """Apply `take_steps` to each of several splines."""
     for pieces in splines:
         take_steps(pieces, gaps, splines.shape[2] - 1, orders)
-
-
-@kernel
-def _largest_jump(splines: np.ndarray, gaps: np.ndarray) -> float:
-    degree, worst = splines.shape[2] - 1, 0.0
-    for pieces in splines:
-        for nu in range(degree):
-            jump, size = 0.0, 1.0
-            for k in range(gaps.size - 1):
-                total = pieces[k, degree]
-                for order in range(degree - 1, nu - 1, -1):
-                    total = pieces[k, order] + total * gaps[k] / (order - nu + 1)
-                jump, size = max(jump, abs(total - pieces[k + 1, nu])), max(size, abs(total))
-            worst = max(worst, jump / size)
-    return worst

@@ -95,15 +95,13 @@ class Mesh:
         Both meshes must start at the same place.
         """
         degree, knots, gaps = self.degree, other.knots, other.chain.gaps
-        pieces = np.empty((other.n_pieces, degree + 1))
-        pieces[0] = z[: degree + 1]
+        pieces = np.column_stack([self.rows(knots[:-1], nu)(z) for nu in range(degree + 1)])
         within = np.minimum(self.knots.searchsorted(knots[:-1], "right"), self.n_pieces)
-        pieces[:, degree] = z[within * (degree + 1) - 1]
         spanning = self.knots.searchsorted(knots[1:]) > within
         if spanning.any():
             mean = np.diff(self.rows(knots, degree - 1)(z)) / gaps
             pieces[spanning, degree] = mean[spanning]
-        integrate(pieces[None], gaps, degree)
+            integrate(pieces[None], gaps, degree)
         return pieces.ravel()
 
 

@@ -43,8 +43,6 @@ def deepest_dip(coefs: np.ndarray, degree: int) -> tuple[float, float]:
     A derivative is monotone between the roots of the next, so bisection finds every root.
     They are kept behind the coefficients, so `coefs` must be twice as long as it needs.
     """
-    if degree <= 3:
-        return cubic_dip(coefs[0], coefs[1], coefs[2], coefs[3] if degree == 3 else 0.0)
     roots, count = coefs[degree + 1 :], 0
     for order in range(degree - 1, 0, -1):
         roots[count] = 1.0

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shapesplines.compiling import kernel
-from shapesplines.splines.polynomials import deepest_dip
+from shapesplines.compiling import inlined, kernel
+from shapesplines.splines.polynomials import cubic_dip, deepest_dip
 from shapesplines.splines.rows import Rows
 
 
@@ -53,7 +53,7 @@ class Segments(NamedTuple):
 
     def dips(self, z: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Find the place and value of each lowest local minimum; infinity where there is none."""
-        return _dips(*self, np.ascontiguousarray(z))
+        return _dips(self, np.ascontiguousarray(z))
 
     def rows_at(self, which: np.ndarray, t: np.ndarray, order: int = 0) -> Rows:
         """State the derivative of q of the given order, at `t` on the segments `which`."""
@@ -68,16 +68,32 @@ _NO_SEGMENTS = Segments(
 )
 
 
+@inlined
+def coefficient_of(segments: Segments, s: int, power: int, z: np.ndarray) -> float:
+    """Give the coefficient of ``t**power`` in the polynomial of segment s."""
+    total = -segments.offset[s] if power == 0 else 0.0
+    for w in range(segments.columns.shape[1]):
+        total += segments.value[s, power, w] * z[np.uint32(segments.columns[s, w])]
+    return total
+
+
+@inlined
+def dip_of(segments: Segments, s: int, z: np.ndarray, coefs: np.ndarray) -> tuple[float, float]:
+    """Put the polynomial of segment s in `coefs`, and find its lowest local minimum."""
+    degree = segments.degree[s]
+    coefs[3] = 0.0
+    for power in range(degree + 1):
+        coefs[power] = coefficient_of(segments, s, power, z)
+    if degree <= 3:
+        return cubic_dip(coefs[0], coefs[1], coefs[2], coefs[3])
+    return deepest_dip(coefs, degree)
+
+
 @kernel
-def _dips(
-    columns: np.ndarray, value: np.ndarray, offset: np.ndarray, degree: np.ndarray, z: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    place, lowest = np.empty(offset.size), np.empty(offset.size)
-    coefs = np.empty(2 * value.shape[1])
-    for s in range(offset.size):
-        for j in range(degree[s] + 1):
-            coefs[j] = -offset[s] if j == 0 else 0.0
-            for w in range(columns.shape[1]):
-                coefs[j] += value[s, j, w] * z[columns[s, w]]
-        place[s], lowest[s] = deepest_dip(coefs, degree[s])
+def _dips(segments: Segments, z: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    count = segments.offset.size
+    place, lowest = np.empty(count), np.empty(count)
+    coefs = np.empty(2 * segments.value.shape[1])
+    for s in range(count):
+        place[s], lowest[s] = dip_of(segments, s, z, coefs)
     return place, lowest

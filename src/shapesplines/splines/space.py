@@ -7,6 +7,7 @@ import numpy as np
 from scipy.interpolate import PPoly
 
 from shapesplines.shapes import Constraint
+from shapesplines.splines import certificate
 from shapesplines.splines.conditions import Conditions, encode, ordering
 from shapesplines.splines.curve import to_ppoly
 from shapesplines.splines.mesh import Mesh
@@ -47,6 +48,27 @@ class Space:
     def on(self, knots: np.ndarray) -> "Space":
         """Keep everything but the knots."""
         return replace(self, mesh=replace(self.mesh, knots=knots))
+
+    def express(self, z: np.ndarray, mesh: Mesh) -> np.ndarray:
+        """Rewrite the curves of z for another mesh; see `Mesh.express`."""
+        curves = z[: self.starts.stop].reshape(self.curves, -1)
+        return np.concatenate([self.mesh.express(curve, mesh) for curve in curves])
+
+    def violation(self, z: np.ndarray) -> float:
+        """Measure how far z is from being splines of this space; see `certificate`."""
+        curves = z[: self.starts.stop].reshape(self.curves, self.mesh.n_pieces, -1)
+        return certificate.violation(self.mesh, curves, self.shapes)
+
+    def breaches_of_segments(self, z: np.ndarray) -> np.ndarray:
+        """Give, for each segment of one curve's `conditions`, the breach of its shape there."""
+        width, parts = self.mesh.degree + 1, [np.zeros(0)]
+        for shape, conditions in self._encoded.items():
+            if conditions.segments.size:
+                on_pieces = certificate.breaches(
+                    self.mesh, z.reshape(-1, width), shape, self.shapes
+                )
+                parts.append(on_pieces[conditions.segments.columns[:, 0] // width])
+        return np.concatenate(parts)
 
     def active(self, z: np.ndarray) -> tuple[Constraint, ...]:
         """List the shapes whose limit the spline `z` reaches somewhere."""

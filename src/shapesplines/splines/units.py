@@ -13,6 +13,8 @@ class Units:
     y_centre: float
     y_scale: float
     weight: float
+    #: The range of y in the user's units, or `y_scale` if y is constant.
+    y_range: float
 
     @classmethod
     def of(cls, x: np.ndarray, y: np.ndarray, weights: np.ndarray) -> "Units":
@@ -22,7 +24,8 @@ class Units:
         typical = np.sort(np.abs(some - centre))[int(0.8 * (some.size - 1))]
         largest = max(y.max() - centre, centre - y.min())
         scale = max(typical or largest, 1e-6 * largest) or abs(centre) or 1.0
-        return cls(float(x[-1] - x[0]), float(centre), float(scale), float(weights.mean()))
+        y_range = max(y.max() - y.min(), scale)
+        return cls(*map(float, (x[-1] - x[0], centre, scale, weights.mean(), y_range)))
 
     def standard(self, value: float, nu: int) -> float:
         """Convert a value of the derivative of order `nu`."""
