@@ -10,8 +10,9 @@ FEWER := $(if $(REPLICATES),replicates=$(REPLICATES))
 CONFIG := $(if $(FEWER),--config $(FEWER))
 RESULTS := results$(if $(FEWER),/quick)
 RUN_STUDY := $(BIN)/python -m shapesplines study "$(STUDY)" $(ON_PROFILE)
+API := shapesplines shapesplines.baselines shapesplines.datasets shapesplines.extend shapesplines.studies
 
-.PHONY: all quick test data bench study report lab install pins
+.PHONY: all quick test api data bench study report lab install pins
 
 all: $(INSTALLED)
 	@$(REPLICATE) $(RESULTS) $(ON_PROFILE) $(ARGS) $(CONFIG)
@@ -23,9 +24,13 @@ test: $(INSTALLED)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports
 	$(BIN)/python -m snakemake --lint
 	$(BIN)/python -m shapesplines.warmup
 	$(BIN)/python -m pytest --numprocesses auto --dist loadfile $(ARGS)
+
+api: $(INSTALLED)
+	$(BIN)/python -m pdoc --docformat numpy --output-directory results/api $(API)
 
 data: $(INSTALLED)
 	$(BIN)/python -m shapesplines.datasets

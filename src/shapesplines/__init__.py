@@ -1,12 +1,12 @@
 """Smoothing splines under exact shape constraints."""
 
 from shapesplines.errors import ConvergenceError, SelectionWarning
-from shapesplines.inference.shape_testing import ShapeTest, shape_test
 from shapesplines.methods.cobs import COBS
+from shapesplines.methods.loading import load
 from shapesplines.methods.quantile_spline import QuantileSpline
 from shapesplines.methods.scss import SCSS
+from shapesplines.methods.shape_testing import ShapeTest, shape_test
 from shapesplines.methods.turlach import TurlachSpline
-from shapesplines.saving import load
 from shapesplines.shapes import (
     Bounds,
     Concave,
@@ -18,6 +18,8 @@ from shapesplines.shapes import (
     Positive,
     SupportFunction,
 )
+
+__version__ = "0.2.0"
 
 __all__ = [
     "COBS",

@@ -12,14 +12,22 @@ from scipy.optimize import isotonic_regression
 from shapesplines.estimator import Regressor, require_fitted
 from shapesplines.methods import settings
 from shapesplines.methods.base import Fit, SplineEstimator
+from shapesplines.programs.conflicts import conflicts_named
 from shapesplines.programs.least_squares import residual_rows
 from shapesplines.sample import Sample, as_vector
-from shapesplines.shapes import Bounds, Constraint, Decreasing, Increasing, Shape, parse_shape
-from shapesplines.solvers.active_set import solve_once
-from shapesplines.solvers.conflicts import conflicts_named
-from shapesplines.solvers.demmler_reinsch import diagonalise
+from shapesplines.shapes import (
+    Bounds,
+    Constraint,
+    Decreasing,
+    Increasing,
+    Point,
+    Shape,
+    parse_shape,
+)
 from shapesplines.solvers.dispatch import certified, quadratic_attempts
 from shapesplines.solvers.problem import GAP_FLOOR, Problem, Solution
+from shapesplines.solvers.quadratic.active_set import solve_once
+from shapesplines.solvers.quadratic.demmler_reinsch import decompose
 from shapesplines.splines.conditions import Conditions
 from shapesplines.splines.knots import quantile_knots, stretched_mesh
 from shapesplines.splines.rows import Rows
@@ -109,14 +117,15 @@ class RegressionSpline(SplineEstimator):
         self.knot_rule = knot_rule
 
     def _degree(self, shapes: tuple[Constraint, ...]) -> int:
-        return 2 if {getattr(shape, "nu", 0) for shape in shapes} == {1} else 3
+        orders = {shape.nu if isinstance(shape, Bounds | Point) else 0 for shape in shapes}
+        return 2 if orders == {1} else 3
 
     def _conditions(self, space: Space) -> Conditions:
         return space.conditions
 
     def _knots(self, sample: Sample) -> np.ndarray:
         count = int(len(sample) ** 0.2) + 3 if self.n_knots is None else self.n_knots
-        count = settings.whole_number(count, "n_knots", 2)
+        count = settings.knot_count(count)
         if settings.one_of(self.knot_rule, "knot_rule", ("quantile", "uniform")) == "uniform":
             return uniform_knots(sample.distinct, count)
         return quantile_knots(sample.distinct, count)
@@ -124,22 +133,22 @@ class RegressionSpline(SplineEstimator):
     def _fit(self, sample: Sample, shapes: tuple[Constraint, ...]) -> Fit:
         knots = self._knots(sample)
         space = Space(stretched_mesh(knots, self._degree(shapes), sample.units, shapes), shapes)
-        chain, data, conditions = (
-            space.mesh.chain,
-            residual_rows(sample, space),
-            self._conditions(space),
+        layout = space.mesh.layout
+        data = residual_rows(sample, space)
+        conditions = self._conditions(space)
+        decomposition = decompose(data, layout.basis().T, layout.dimension)
+        problem = Problem(
+            layout, conditions, GAP_FLOOR * len(sample), space.violation, squares=data
         )
-        form = diagonalise(data, chain.basis().T, chain.dimension)
-        problem = Problem(chain, conditions, GAP_FLOOR * len(sample), space.violation, squares=data)
 
         def fast() -> Solution:
-            form.require_resolved(sample.distinct.size, 0.0)
-            return solve_once(form, problem, conditions, 0.0)
+            decomposition.require_resolved(sample.distinct.size, 0.0)
+            return solve_once(decomposition, problem, conditions, 0.0)
 
         with conflicts_named(space):
             solution = certified(problem, quadratic_attempts(problem, fast), self.solver)
         loss = problem.objective(solution.z) * sample.units.weight * sample.units.y_scale**2
-        df = solution.leverage.sum() if solution.leverage.size else chain.dimension
+        df = solution.leverage.sum() if solution.leverage.size else layout.dimension
         return Fit(space, solution, knots, 0.0, loss, 0.0, float(df))
 
 
@@ -158,7 +167,6 @@ class ConstrainedBSpline(RegressionSpline):
             if not isinstance(shape, Bounds) or shape.nu not in (1, 2):
                 raise ValueError(f"ConstrainedBSpline bounds slopes and curvature, not {shape!r}")
         exact = space.conditions
-        every, start = np.arange(exact.segments.size), np.zeros(exact.segments.size)
-        value, slope = (exact.segments.rows_at(every, start, order) for order in (0, 1))
         # A quadratic spline's inner coefficients are its pieces' middle Bernstein coefficients.
-        return Conditions(Rows.stack([exact.inequalities, value.minus(slope.scaled(-0.5))]))
+        _, middle, _ = exact.segments.bernstein(2)
+        return Conditions(Rows.stack([exact.inequalities, middle]))

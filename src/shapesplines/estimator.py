@@ -64,9 +64,14 @@ def unfitted_copy(model: Any, **changes: Any) -> Any:
     return type(model)(**(model.get_params() | changes))
 
 
+def is_fitted(model: Any, attribute: str = "spline_") -> bool:
+    """Tell whether `fit` has set an attribute, which is scikit-learn's test too."""
+    return attribute in vars(model)
+
+
 def require_fitted(model: Any, attribute: str = "spline_") -> None:
     """Raise scikit-learn's `NotFittedError` unless `model` has been fitted."""
-    if not hasattr(model, attribute):
+    if not is_fitted(model, attribute):
         from sklearn.exceptions import NotFittedError
 
         raise NotFittedError(f"this {type(model).__name__} is not fitted yet; call fit first")

@@ -52,7 +52,8 @@ class Sample:
     @classmethod
     def checked(cls, x: ArrayLike, y: ArrayLike, weights: ArrayLike | None = None) -> "Sample":
         """Validate the arguments of `fit`."""
-        xs, ys = as_vector(x, "x"), as_vector(y, "y")
+        xs = as_vector(x, "x")
+        ys = as_vector(y, "y")
         ws = np.ones(xs.size) if weights is None else as_vector(weights, "sample_weight")
         for name, other in (("y", ys), ("sample_weight", ws)):
             if other.size != xs.size:
@@ -64,7 +65,9 @@ class Sample:
                 raise ValueError(f"sample_weight is negative at position {np.argmax(ws < 0)}")
             if not ws.any():
                 raise ValueError("every sample_weight is zero")
-            xs, ys, ws = xs[ws > 0], ys[ws > 0], ws[ws > 0]
+            xs = xs[ws > 0]
+            ys = ys[ws > 0]
+            ws = ws[ws > 0]
         if xs.size == 0:
             raise ValueError("x and y are empty")
         order = np.argsort(xs)
@@ -74,7 +77,8 @@ class Sample:
         if (ordered[1:] == ordered[:-1]).any():
             order = np.argsort(ys) if weights is None else np.lexsort((ws, ys))
             order = order[np.argsort(xs[order], kind="stable")]
-        ys, ws = ys[order], ws if weights is None else ws[order]
+        ys = ys[order]
+        ws = ws if weights is None else ws[order]
         return cls(ordered, ys, ws, Units.of(ordered, ys, ws))
 
     def __len__(self) -> int:
@@ -95,15 +99,14 @@ class Sample:
         """The weights as the solvers see them."""
         return self.weights / self.units.weight
 
-    def check_slopes(self, tau: float) -> tuple[np.ndarray, np.ndarray]:
-        """Give the slopes of twice the check loss, below and above zero, for the merged rows."""
-        if tau not in self._slopes:
-            weights = self.merged[0].standard_weights
-            self._slopes[tau] = 2 * tau * weights, 2 * (1 - tau) * weights
-        return self._slopes[tau]
+    def merged_weights_times(self, factor: float) -> np.ndarray:
+        """Give a multiple of the merged rows' weights; a search asks for the same one often."""
+        if factor not in self._multiples:
+            self._multiples[factor] = factor * self.merged[0].standard_weights
+        return self._multiples[factor]
 
     @cached_property
-    def _slopes(self) -> dict[float, tuple[np.ndarray, np.ndarray]]:
+    def _multiples(self) -> dict[float, np.ndarray]:
         return {}
 
     def take(self, rows: np.ndarray) -> "Sample":
@@ -117,5 +120,7 @@ class Sample:
             return self, np.ones(len(self), np.int64)
         new = np.append(True, (self.x[1:] > self.x[:-1]) | (self.y[1:] > self.y[:-1]))
         starts = np.flatnonzero(new)
-        x, y, weights = self.x[starts], self.y[starts], np.add.reduceat(self.weights, starts)
+        x = self.x[starts]
+        y = self.y[starts]
+        weights = np.add.reduceat(self.weights, starts)
         return Sample(x, y, weights, self.units), np.diff(starts, append=len(self))

@@ -2,7 +2,7 @@
 
 import difflib
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, fields
 from numbers import Integral, Real
 from typing import Any, ClassVar
@@ -23,7 +23,7 @@ def _limit(value: Any, name: str, open_end: float) -> float | None:
 def _interval(on: Any) -> Interval | None:
     if on is None:
         return None
-    if isinstance(on, str) or not hasattr(on, "__len__") or len(on) != 2:
+    if isinstance(on, str) or not isinstance(on, Collection) or len(on) != 2:
         raise ValueError(f"on must be a pair (start, end), with None for an open end, not {on!r}")
     first, last = on
     start = _limit(first, "the start of on", -math.inf)
@@ -78,7 +78,8 @@ class Bounds(Constraint):
     on: Interval | None = None
 
     def __post_init__(self) -> None:
-        lower, upper = _limit(self.lower, "lower", -math.inf), _limit(self.upper, "upper", math.inf)
+        lower = _limit(self.lower, "lower", -math.inf)
+        upper = _limit(self.upper, "upper", math.inf)
         self._store(lower=lower, upper=upper, nu=_order(self.nu), on=_interval(self.on))
         if lower is None and upper is None:
             raise ValueError("Bounds needs a lower or an upper bound")
@@ -208,6 +209,15 @@ NAMED_SHAPES: dict[str, Constraint] = {
     "periodic": Periodic(),
 }
 
+#: Every kind of constraint, by the name that saved fits and study files use.
+CONSTRAINTS: dict[str, type[Constraint]] = {
+    kind.__name__: kind
+    for kind in (
+        *(Bounds, Concave, Convex, Decreasing, Increasing),
+        *(Periodic, Point, Positive, SupportFunction),
+    )
+}
+
 
 def parse_shape(shape: Shape) -> tuple[Constraint, ...]:
     """Turn a name, a constraint, a list of either, or None into distinct constraints."""
@@ -239,7 +249,10 @@ def anchors(shapes: Sequence[Constraint]) -> list[float]:
     """List the x values that the constraints name."""
     places: list[float | None] = []
     for shape in shapes:
-        places += [shape.x] if isinstance(shape, Point) else getattr(shape, "on", None) or []
+        if isinstance(shape, Point):
+            places.append(shape.x)
+        elif isinstance(shape, Bounds | Periodic):
+            places += shape.on or []
     return sorted({place for place in places if place is not None})
 
 

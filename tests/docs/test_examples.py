@@ -30,7 +30,11 @@ def examples(page):
 
 PAGES = [
     page
-    for page in [ROOT / "README.md", ROOT / "data/README.md", *sorted(ROOT.glob("docs/*.md"))]
+    for page in [
+        *sorted(ROOT.glob("*.md")),
+        ROOT / "data/README.md",
+        *sorted(ROOT.glob("docs/*.md")),
+    ]
     if any(
         block["language"] == "python" or COMMAND.search(block["text"]) for block in examples(page)
     )

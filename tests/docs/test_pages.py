@@ -6,11 +6,10 @@ from pathlib import Path
 
 import pytest
 
-from shapesplines.inference import shape_testing
-from shapesplines.methods import scss
+from shapesplines.methods import scss, shape_testing
 
 ROOT = Path(__file__).parents[2]
-PATTERNS = ("README.md", "data/*.md", "docs/*.md", "paper_replication/**/*.md")
+PATTERNS = ("*.md", "data/*.md", "docs/*.md", "paper_replication/**/*.md")
 PAGES = sorted(page for pattern in PATTERNS for page in ROOT.glob(pattern))
 
 

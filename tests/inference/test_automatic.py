@@ -30,8 +30,10 @@ def error(model, x):
 
 def test_the_posterior_is_that_of_the_integrated_wiener_process():
     sample = Sample.checked(*draw(15))
-    form = LeastSquares(sample, Space(natural_mesh(sample.x, 2, sample.units, ()), ())).form
-    models = smoothness(form, 15)
+    decomposition = LeastSquares(
+        sample, Space(natural_mesh(sample.x, 2, sample.units, ()), ())
+    ).decomposition
+    models = smoothness(decomposition, 15)
     t = (sample.x - sample.x[0]) / np.ptp(sample.x)
     low, high = np.minimum.outer(t, t), np.maximum.outer(t, t)
     contrasts = np.linalg.svd(np.vander(t, 2))[0][:, 2:]
@@ -143,8 +145,8 @@ def test_df_is_a_little_below_the_trace_of_the_derivative_of_the_fit():
     for seed in range(6):
         x, y = draw(30, seed, sigma=0.1)
         model = SCSS().fit(x, y)
-        moved = [SCSS().fit(x, y + 1e-5 * unit).predict(x) @ unit for unit in np.eye(30)]
-        shortfalls.append(np.sum(moved - model.predict(x)) / 1e-5 - model.df_)
+        at_columns = [SCSS().fit(x, y + 1e-5 * unit).predict(x) @ unit for unit in np.eye(30)]
+        shortfalls.append(np.sum(at_columns - model.predict(x)) / 1e-5 - model.df_)
     assert 0 < np.median(shortfalls) < 2
 
 

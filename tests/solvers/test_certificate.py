@@ -67,10 +67,10 @@ def test_the_lowest_point_between_knots_is_found(seed, degree):
 def test_the_hierarchical_basis_holds_independent_splines_on_any_knots(seed, degree):
     knots = np.append(0, np.cumsum(10 ** np.random.default_rng(seed).uniform(-10, 0, 9)))
     mesh = Mesh(knots, degree, UNIT_SQUARE)
-    basis = hierarchical_basis(mesh.chain)
+    basis = hierarchical_basis(mesh.layout)
     inside = (knots[:-1, None] + np.outer(np.diff(knots), np.linspace(0, 0.99, 5))).ravel()
     values = mesh.rows(inside).times(basis.T)
     assert len(basis) == 9 + degree and np.linalg.cond(values) < 1e4
-    steps = mesh.chain.continuity()
+    steps = mesh.layout.continuity()
     sizes = steps._replace(value=np.abs(steps.value)).times(np.abs(basis.T))
     assert (np.abs(steps.times(basis.T)) <= 1e-9 * sizes.max(axis=0)).all()

@@ -85,7 +85,7 @@ def test_if_clarabel_fails_too_there_is_no_curve(method, fault, spoil):
 def test_a_failed_sweep_over_lam_is_replaced_by_single_fits(rule, monkeypatch):
     model = SCSS("convex", rule, lam_grid=[0.01, 1], folds=5)
     expected = model.fit(*noisy(20)).selection_.scores
-    monkeypatch.setattr(least_squares, "solve_along", lambda *arguments: give_up(None))
+    monkeypatch.setattr(least_squares, "solve_for_each_lam", lambda *arguments: give_up(None))
     assert model.fit(*noisy(20)).selection_.scores == pytest.approx(expected, rel=1e-3)
 
 

@@ -7,8 +7,8 @@ from methods.oracles import noisy
 from methods.shape_cases import SHAPES
 
 from shapesplines import COBS, SCSS, QuantileSpline, TurlachSpline
-from shapesplines.programs import quantile
-from shapesplines.solvers import aggregation, knot_generation
+from shapesplines.programs import knot_generation, quantile
+from shapesplines.solvers.linear import aggregation
 
 
 @pytest.mark.parametrize("name", ["free", "increasing", "s-shaped", "bounded", "points", "outside"])
@@ -90,7 +90,7 @@ def test_many_rows_are_merged(name, degree, lam, tau, monkeypatch):
     ],
 )
 def test_generated_knots_give_the_optimum_over_all_knots(name, tau, lam, monkeypatch):
-    monkeypatch.setattr(quantile, "pays", lambda *_: True)
+    monkeypatch.setattr(quantile, "generation_is_faster", lambda *_: True)
     generated, price = [], knot_generation._price
     monkeypatch.setattr(knot_generation, "_price", lambda *a: generated.append(1) or price(*a))
     model = QuantileSpline(tau, SHAPES[name], lam).fit(*noisy(700))

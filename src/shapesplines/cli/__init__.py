@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import argparse
-import importlib.metadata
 import importlib.util
 import os
 import re
@@ -11,6 +10,7 @@ import sys
 from collections.abc import Sequence
 from typing import Any
 
+from shapesplines import __version__
 from shapesplines.cli import fit, notices, predict
 from shapesplines.errors import ConvergenceError
 
@@ -46,8 +46,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 def build_parser(with_study: bool = False, with_replicate: bool = False) -> argparse.ArgumentParser:
     """Return the parser. Two commands get their options only on demand, as they need Snakemake."""
     parser = _Parser(prog="shapesplines", description="Smoothing splines under exact shapes.")
-    version = importlib.metadata.version("shapesplines")
-    parser.add_argument("--version", action="version", version=f"shapesplines {version}")
+    parser.add_argument("--version", action="version", version=f"shapesplines {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
 
     def add_command(name: str, purpose: str, module: Any) -> None:

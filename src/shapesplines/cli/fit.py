@@ -10,18 +10,12 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import shapesplines
 from shapesplines.cli import constraints, file_options, outputs
+from shapesplines.methods.registry import METHODS
 
 if TYPE_CHECKING:
     from shapesplines.reading.observations import Observations
 
-_METHODS = {
-    "scss": "SCSS",
-    "turlach": "TurlachSpline",
-    "quantile": "QuantileSpline",
-    "cobs": "COBS",
-}
 # The options that set the estimator's parameter of the same name.
 _PARAMETERS = ("lam", "tau", "n_knots", "degree", "penalty", "refine", "solver")
 _DEFAULT_LEVEL = 0.95
@@ -36,7 +30,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--weights", metavar="COLUMN", help="each row's loss is multiplied by its weight")
 
     add = parser.add_argument_group("method").add_argument
-    add("--method", type=str.lower, choices=_METHODS, default="scss", help="default: scss")
+    add("--method", type=str.lower, choices=sorted(METHODS), default="scss", help="default: scss")
     add("--lam", help="a number; auto, cv or gcv (scss, turlach); sic (quantile, cobs)")
     add("--tau", nargs="+", action="extend", help="one or more quantile levels (quantile, cobs)")
     add("--n-knots", metavar="N", help="the number of knots (scss, cobs), or all (scss)")
@@ -101,15 +95,11 @@ def _find_file(arguments: argparse.Namespace) -> None:
 
 
 def _estimator(arguments: argparse.Namespace) -> Any:
-    model = getattr(shapesplines, _METHODS[arguments.method])()
+    model = METHODS[arguments.method]()
     given = {name: value for name in _PARAMETERS if (value := getattr(arguments, name)) is not None}
     for name in given:
         if name not in model.get_params():
-            takers = [
-                method
-                for method, class_name in _METHODS.items()
-                if name in getattr(shapesplines, class_name)().get_params()
-            ]
+            takers = [key for key, method in METHODS.items() if name in method().get_params()]
             option = "--" + name.replace("_", "-")
             raise ValueError(f"{option} needs --method {' or '.join(takers)}.")
     # Words such as "sic" and "all" pass through; the estimator knows which it takes.

@@ -5,7 +5,7 @@ import inspect
 import pickle
 from collections.abc import Callable, Collection
 from functools import cached_property
-from typing import Any
+from typing import Any, Protocol, runtime_checkable
 
 import numpy as np
 
@@ -13,6 +13,16 @@ _ROWS = 40
 # As a share of the range of y. Solvers fix a curve to about the root of their gap.
 _SAME = 1e-3
 _SIGNS = {"increasing": (1, 1), "decreasing": (1, -1), "convex": (2, 1), "concave": (2, -1)}
+
+
+@runtime_checkable
+class _HasParameters(Protocol):
+    def get_params(self) -> dict[str, Any]: ...
+
+
+@runtime_checkable
+class _HasShape(Protocol):
+    shape: Any
 
 
 def check_contract(estimator: Any, skip: Collection[str] = ()) -> list[str]:
@@ -42,13 +52,14 @@ def check_contract(estimator: Any, skip: Collection[str] = ()) -> list[str]:
     if unknown := skipped - set(_CHECKS):
         raise ValueError(f"unknown check {min(unknown)!r}; the checks are {', '.join(_CHECKS)}")
     applies = {
-        "clone": hasattr(estimator, "get_params"),
+        "clone": isinstance(estimator, _HasParameters),
         "weights": "sample_weight" in inspect.signature(estimator.fit).parameters,
-        "shapes": hasattr(estimator, "shape"),
+        "shapes": isinstance(estimator, _HasShape),
         "units": isinstance(getattr(estimator, "lam", None), str),
     }
     names = [name for name in _CHECKS if name not in skipped and applies.get(name, True)]
-    trial, failures = _Trial(estimator), []
+    trial = _Trial(estimator)
+    failures = []
     for name in names:
         try:
             _CHECKS[name](trial)
@@ -66,7 +77,8 @@ class _Trial:
     """An estimator and unsorted data like a study's: a noisy logistic curve on [-10, 10]."""
 
     def __init__(self, estimator: Any) -> None:
-        self.estimator, rng = estimator, np.random.default_rng(0)
+        self.estimator = estimator
+        rng = np.random.default_rng(0)
         self.x = rng.uniform(-10, 10, (_ROWS, 1))
         self.y = self.truth(self.x) + 0.1 * rng.standard_normal(_ROWS)
         self.grid = np.linspace(-8, 8, 33)[:, None]
@@ -77,7 +89,7 @@ class _Trial:
 
     def fresh(self, shape: str = "increasing") -> Any:
         model = copy.deepcopy(self.estimator)
-        if hasattr(model, "shape"):
+        if isinstance(model, _HasShape):
             model.shape = shape
         return model
 
@@ -105,7 +117,9 @@ def _require(condition: Any, complaint: str) -> None:
 
 
 def _basics(trial: _Trial) -> None:
-    model, x, y = trial.fresh(), trial.x.copy(), trial.y.copy()
+    model = trial.fresh()
+    x = trial.x.copy()
+    y = trial.y.copy()
     _require(model.fit(x, y) is model, "fit must return self")
     _require((x == trial.x).all() and (y == trial.y).all(), "fit changed the caller's arrays")
     values = model.predict(x)
@@ -154,13 +168,15 @@ def _pickle(trial: _Trial) -> None:
 def _clone(trial: _Trial) -> None:
     from sklearn.base import clone
 
-    before, after = clone(trial.fresh()).get_params(), trial.model.get_params()
+    before = clone(trial.fresh()).get_params()
+    after = trial.model.get_params()
     changed = [name for name in before if repr(before[name]) != repr(after[name])]
     _require(not changed, f"fit changed the parameter {', '.join(changed)}")
 
 
 def _weights(trial: _Trial) -> None:
-    x, y = np.vstack([trial.x, trial.x[:9] / 2]), np.append(trial.y, trial.y[:9] + 3)
+    x = np.vstack([trial.x, trial.x[:9] / 2])
+    y = np.append(trial.y, trial.y[:9] + 3)
     model = trial.fitted(x, y, sample_weight=np.repeat([1.0, 0.0], [_ROWS, 9]))
     trial.require_same(model.predict(trial.grid), "adding rows of zero weight")
     above = trial.y > trial.truth(trial.x)
@@ -170,8 +186,10 @@ def _weights(trial: _Trial) -> None:
 
 def _shapes(trial: _Trial) -> None:
     """Fit a wave, which has none of the shapes. A ValueError is a fair refusal of one."""
-    x, grid = trial.x, np.linspace(-15, 15, 3001)[:, None]
-    y, refusals = trial.y + 0.5 * np.sin(x[:, 0] / 1.5) - trial.truth(x) + 1.5, []
+    x = trial.x
+    grid = np.linspace(-15, 15, 3001)[:, None]
+    y = trial.y + 0.5 * np.sin(x[:, 0] / 1.5) - trial.truth(x) + 1.5
+    refusals = []
     for shape, (nu, sign) in _SIGNS.items():
         try:
             values = trial.fitted(x, y, trial.fresh(shape)).predict(grid)

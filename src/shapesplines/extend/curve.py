@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from shapesplines.methods.settings import whole_number
 from shapesplines.sample import as_vector
 from shapesplines.shapes import periodicity
-from shapesplines.solvers.reference import affine
+from shapesplines.solvers.reference.statement import affine
 from shapesplines.splines.penalties import linear_penalty_rows, roughness_rows
 from shapesplines.splines.space import Space
 
@@ -21,7 +21,9 @@ class Curve:
     """
 
     def __init__(self, space: Space, z: Any) -> None:
-        self._space, self._mesh, self._z = space, space.mesh, z
+        self._space = space
+        self._mesh = space.mesh
+        self._z = z
 
     @property
     def knots(self) -> np.ndarray:
@@ -30,7 +32,8 @@ class Curve:
 
     def __call__(self, x: ArrayLike, nu: int = 0) -> Any:
         """Give the values of g, or of its derivative `nu`, at each x between the end knots."""
-        places, knots = np.array(as_vector(x, "x")), self._mesh.knots
+        places = np.array(as_vector(x, "x"))
+        knots = self._mesh.knots
         if ((places < knots[0]) | (places > knots[-1])).any():
             raise ValueError(f"g is known from {knots[0]:g} to {knots[-1]:g} only, its end knots")
         values = self._unit(nu) * affine(self._mesh.rows(places, nu), self._z)

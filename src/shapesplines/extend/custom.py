@@ -8,9 +8,9 @@ from shapesplines.extend.curve import Curve
 from shapesplines.extend.program import CustomProgram
 from shapesplines.methods import settings
 from shapesplines.methods.base import Fit, SplineEstimator
+from shapesplines.programs.conflicts import conflicts_named
 from shapesplines.sample import Sample
 from shapesplines.shapes import Constraint, Shape
-from shapesplines.solvers.conflicts import conflicts_named
 from shapesplines.splines.knots import quantile_knots, stretched_mesh
 from shapesplines.splines.space import Space
 
@@ -79,10 +79,12 @@ class CustomSpline(SplineEstimator):
         raise NotImplementedError(f"there are no bands for the loss of a {type(self).__name__}")
 
     def _fit(self, sample: Sample, shapes: tuple[Constraint, ...]) -> Fit:
-        lam, selection = settings.lam_or_rule(self.lam, ("cv",)), None
-        degree, knots = settings.one_of(self.degree, "degree", (1, 2, 3)), sample.distinct
+        lam = settings.lam_or_rule(self.lam, ("cv",))
+        selection = None
+        degree = settings.one_of(self.degree, "degree", (1, 2, 3))
+        knots = sample.distinct
         if self.n_knots != "all":
-            count = settings.whole_number(self.n_knots, "n_knots, unless it is 'all',", 2)
+            count = settings.knot_count(self.n_knots, "n_knots, unless it is 'all',")
             knots = quantile_knots(knots, count)
         self.prepare(sample.x.copy(), sample.y.copy(), sample.weights.copy())
         space = Space(stretched_mesh(knots, degree, sample.units, shapes), shapes)

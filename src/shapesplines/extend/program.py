@@ -12,11 +12,18 @@ import numpy as np
 from shapesplines.extend.curve import Curve
 from shapesplines.sample import Sample
 from shapesplines.selection import Selection, first_best
-from shapesplines.solvers import reference
 from shapesplines.solvers.problem import GAP_FLOOR, TOLERANCE, Solution, SolverFailure
+from shapesplines.solvers.reference import statement
+from shapesplines.solvers.reference.clarabel_runner import minimise
 from shapesplines.splines.space import Space
 
+# Each lam costs a cvxpy solve for each fold, so the grid is short. It runs from so many times the
+# lam that suppresses the slowest wave to this share of the one that suppresses the fastest.
 _GRID_SIZE = 15
+_ABOVE_SLOWEST = 30
+_BELOW_FASTEST = 0.1
+# Scores closer than this share of a typical row's loss differ by Clarabel's error only.
+_TIE = 1e-6
 
 
 @dataclass(frozen=True)
@@ -32,7 +39,7 @@ class CustomProgram:
     def solve(self, lam: float) -> Solution:
         """Find the optimum, to the tolerance of every other fit."""
         z, objective, stated = self._stated(lam)
-        gap = reference.minimise(objective, stated, GAP_FLOOR * len(self.sample))
+        gap = minimise(objective, stated, GAP_FLOOR * len(self.sample))
         violation = self.space.violation(z.value)
         if not violation <= TOLERANCE:
             raise SolverFailure(f"Clarabel ended with a violation of {violation:.1e}")
@@ -45,7 +52,8 @@ class CustomProgram:
     def cross_validate(self, lams: np.ndarray | None, folds: int) -> Selection:
         """Minimise the mean loss of held-out rows; fold k holds out rows k, k + folds, ... in x."""
         lams = self._default_grid() if lams is None else lams
-        fold_of, scores = np.arange(len(self.sample)) % folds, np.zeros(lams.size)
+        fold_of = np.arange(len(self.sample)) % folds
+        scores = np.zeros(lams.size)
         for fold in np.unique(fold_of):
             kept = replace(self, sample=self.sample.take(fold_of != fold))
             held = replace(self, sample=self.sample.take(fold_of == fold))
@@ -53,21 +61,23 @@ class CustomProgram:
         scores = np.where(np.isnan(scores), np.inf, scores) / self.sample.weights.sum()
         if np.isinf(scores).all():
             raise ValueError("no lam gives the held-out rows a finite loss; set lam to a number")
-        best = first_best(scores, 1e-6 * self._row_loss)
+        best = first_best(scores, _TIE * self._row_loss)
         return Selection("lam", "cv", lams[::-1], scores[::-1], float(lams[best]))
 
     def _stated(self, lam: Any) -> tuple[Any, Any, list[Any]]:
         """Give the coefficients, an objective of about 1 for each row, and the constraints."""
-        chain, sample = self.space.mesh.chain, self.sample
-        z = reference.coefficients(chain)
+        layout = self.space.mesh.layout
+        sample = self.sample
+        z = statement.coefficients(layout)
         curve = Curve(self.space, z)
         losses = _convex(self.loss(curve(sample.x), sample.y), "loss", sample.y.shape)
-        penalty, own = _convex(self.penalty(curve), "penalty", ()), list(self.constraints(curve))
+        penalty = _convex(self.penalty(curve), "penalty", ())
+        own = list(self.constraints(curve))
         if not all(isinstance(item, cp.Constraint) and item.is_dcp() for item in own):
             raise ValueError("constraints() must list cvxpy constraints that follow the DCP rules")
         unit = sample.units.weight * self._row_loss
         objective = (sample.weights / unit) @ losses + lam * (penalty / unit)
-        return z, objective, reference.constraints(chain, self.space.conditions, z) + own
+        return z, objective, statement.constraints(layout, self.space.conditions, z) + own
 
     def _along(self, lams: np.ndarray) -> Iterator[np.ndarray]:
         """Fit for each lam. Stating the problem only once saves most of the time."""
@@ -94,15 +104,19 @@ class CustomProgram:
 
     def _default_grid(self) -> np.ndarray:
         """Span the lam at which a slow and a fast wave, as high as y, cost what they could gain."""
-        mesh, gain = self.space.mesh, self.sample.weights.sum() * self._row_loss
+        mesh = self.space.mesh
+        gain = self.sample.weights.sum() * self._row_loss
         position = (mesh.knots[:-1, None] - mesh.knots[0]) / mesh.units.x_scale
-        orders, costs = np.arange(mesh.degree + 1), []
+        orders = np.arange(mesh.degree + 1)
+        costs = []
         for frequency in (np.pi, np.pi * max(mesh.n_pieces / 2, 2)):
             wave = frequency**orders * np.sin(frequency * position + orders * np.pi / 2 + 1)
             costs.append(self._penalty_of(wave.ravel()))
         if not min(costs) > 0:  # A straight line has no penalty for lam to weigh.
             return np.ones(1)
-        return np.geomspace(30 * gain / costs[0], 0.1 * gain / costs[1], _GRID_SIZE)
+        return np.geomspace(
+            _ABOVE_SLOWEST * gain / costs[0], _BELOW_FASTEST * gain / costs[1], _GRID_SIZE
+        )
 
     def _losses(self, fitted: np.ndarray) -> np.ndarray:
         """Evaluate the loss of each row; NaN or infinite outside its domain."""

@@ -26,11 +26,13 @@ def limits(
     projection tilts the draws away from it a second time. The simultaneous band is the pointwise
     one stretched by one factor. Widths come from a fixed grid, so they do not depend on `x`.
     """
-    mesh, units = draws.mesh, draws.mesh.units
+    mesh = draws.mesh
+    units = draws.mesh.units
     first, last = ends = mesh.knots[[0, -1]]
     steps = np.arange(_POINTS_ON_A_PIECE) / _POINTS_ON_A_PIECE
     between = mesh.knots[:-1, None] + np.outer(np.diff(mesh.knots), steps)
-    grid, errors = np.union1d(between, [last, *anchors(shapes)]), (draws.z - draws.centre).T
+    grid = np.union1d(between, [last, *anchors(shapes)])
+    errors = (draws.z - draws.centre).T
     distances = np.abs(mesh.rows(grid).times(errors))
     widths = np.quantile(distances, level, axis=1)
     fans = np.quantile(np.abs(mesh.rows(ends, 1).times(errors)), level, axis=1)
@@ -39,12 +41,14 @@ def limits(
         widths = np.maximum(widths, np.minimum(0.2 * widths.mean(), distances.max(axis=1)))
         excess = distances / (widths[:, None] + 1e-6 * widths.max() + 1e-300)
         stretch = max(1.0, float(np.quantile(excess.max(axis=0), level)))
-        widths, fans = stretch * widths, stretch * fans
+        widths = stretch * widths
+        fans = stretch * fans
 
     if periodicity(shapes) is not None:
         x = np.where((x < first) | (x > last), first + (x - first) % (last - first), x)
     inside = np.clip(x, first, last)
-    beyond, end = (x - inside) / units.x_scale, (x > last).astype(int)
+    beyond = (x - inside) / units.x_scale
+    end = (x > last).astype(int)
     centre = mesh.rows(inside)(draws.centre) + beyond * mesh.rows(ends, 1)(draws.centre)[end]
     width = np.interp(inside, grid, widths) + np.abs(beyond) * fans[end]
     lower, upper = units.y_centre + units.y_scale * np.array([centre - width, centre + width])

@@ -43,14 +43,18 @@ def local_contrasts(x: np.ndarray, weights: np.ndarray, shapes: Sequence[Bounds]
     edges = np.unique(np.concatenate([[0, x.size], np.ravel(spans), *cuts]))
     totals = np.add.reduceat(weights, edges[:-1])
     centres = np.add.reduceat(weights * (x - x[0]), edges[:-1]) / totals
-    cells, parts, tested = np.arange(totals.size), [], []
+    cells = np.arange(totals.size)
+    parts = []
+    tested = []
     for shape, span in zip(shapes, spans, strict=True):
-        (sign, _), (first, stop) = shape.sides[0], edges.searchsorted(span)
+        (sign, _) = shape.sides[0]
+        (first, stop) = edges.searchsorted(span)
         if stop - first <= shape.nu:
             raise ValueError(f"{shape!r} needs {shape.nu + 1} distinct x values to be tested")
         a, b = np.array([*_windows(first, stop, shape.nu + 1)]).T
         kept = (edges[b] - edges[a] >= _FEWEST_ROWS) | (b - a == stop - first)
-        a, b = a[kept, None], b[kept, None]
+        a = a[kept, None]
+        b = b[kept, None]
         place = (centres - centres[a]) / (centres[b - 1] - centres[a])
         matrix = sign * _leading_terms(place, totals * ((cells >= a) & (cells < b)), shape.nu)
         # As in Dümbgen & Spokoiny (2001), so that short windows do not drown long ones.

@@ -19,16 +19,18 @@ from shapesplines.programs.least_squares import LeastSquares, residual_rows
 from shapesplines.sample import Sample
 from shapesplines.selection.likelihood import Smoothness, smoothness
 from shapesplines.shapes import Bounds, Constraint
-from shapesplines.solvers.demmler_reinsch import Diagonalised, diagonalise
+from shapesplines.solvers.quadratic.demmler_reinsch import DemmlerReinsch, decompose
 from shapesplines.splines.mesh import Mesh
 
 _NEWTON_STEPS = 3
 # The best lam for a fit leaves a bias that is large where the curve bends most. A smaller one
 # trades it for variance, which the draws show in full. Bounds on derivatives remove much of that
 # variance again, so they need more of it. Both divisors were set by simulation.
-_UNDERSMOOTHING, _UNDERSMOOTHING_IF_SHAPED = 3.0, 25.0
+_UNDERSMOOTHING = 3.0
+_UNDERSMOOTHING_IF_SHAPED = 25.0
 _CENTRAL_FITS = 16
-_FULL, _MOST_KNOTS = 0.45, 200
+_FULL = 0.45
+_MOST_KNOTS = 200
 
 
 class Draws(NamedTuple):
@@ -42,18 +44,20 @@ class Draws(NamedTuple):
 class _Posterior(NamedTuple):
     """A diagonalised problem, and what it says about lam."""
 
-    form: Diagonalised
+    decomposition: DemmlerReinsch
     smoothness: Smoothness
 
     @classmethod
     def of(cls, program: LeastSquares, y: np.ndarray, weights: np.ndarray) -> "_Posterior":
         sample = replace(program.sample, y=y, weights=weights)
-        form = diagonalise(residual_rows(sample, program.space), program.basis, program.order)
-        return cls(form, smoothness(form, y.size))
+        decomposition = decompose(
+            residual_rows(sample, program.space), program.basis, program.order
+        )
+        return cls(decomposition, smoothness(decomposition, y.size))
 
     def mean(self, program: LeastSquares) -> np.ndarray:
         """Evaluate the posterior mean without shapes at the data, in the user's units."""
-        values = program.space.mesh.rows(program.sample.x)(self.smoothness.mean(self.form))
+        values = program.space.mesh.rows(program.sample.x)(self.smoothness.mean(self.decomposition))
         return program.sample.units.y_centre + program.sample.units.y_scale * values
 
 
@@ -75,7 +79,7 @@ def draw_curves(
     knots = round(max(10 * len(sample) ** 0.2, min(np.nan_to_num(df) / _FULL, _MOST_KNOTS)))
     while True:
         program = program_on(knots, sample, shapes, order)
-        (form, models), freedom = (
+        (decomposition, models), freedom = (
             _of_mean(program) if tau is None else _of_quantile(program, tau, fitted)
         )
         # A mesh that the curve nearly fills would hide its own error from the band.
@@ -83,29 +87,31 @@ def draw_curves(
             break
         knots = min(2 * knots, _MOST_KNOTS)
     # Evenly spread over the distribution of lam, and in opposite pairs, to steady the limits.
-    rng, pairs = np.random.default_rng(seed), (count + 1) // 2
+    rng = np.random.default_rng(seed)
+    pairs = (count + 1) // 2
     chosen = np.cumsum(models.probabilities).searchsorted((np.arange(pairs) + 0.5) / pairs)
     sigmas = np.sqrt(models.variances[chosen] * freedom / rng.chisquare(freedom, pairs))
-    noise = sigmas[:, None] * _standard_noise(program, form, rng, pairs)
-    penalised = np.arange(form.strength.size) >= order
+    noise = sigmas[:, None] * _standard_noise(program, decomposition, rng, pairs)
+    penalised = np.arange(decomposition.singular_values.size) >= order
     shaped = any(isinstance(shape, Bounds) and shape.nu > 0 for shape in shapes)
     divisor = _UNDERSMOOTHING_IF_SHAPED if shaped else _UNDERSMOOTHING
     ridge = np.outer(models.lams[chosen] / divisor, penalised)
-    roots = np.sqrt(form.strength**2 + ridge)
-    centres = form.strength * form.target / roots
+    roots = np.sqrt(decomposition.singular_values**2 + ridge)
+    centres = decomposition.singular_values * decomposition.target / roots
     targets = np.vstack([centres + noise, centres - noise])
-    z = project(program, form, np.vstack([roots, roots]), targets)
+    z = project(program, decomposition, np.vstack([roots, roots]), targets)
     some = (2 * np.arange(_CENTRAL_FITS) + 1) * pairs // (2 * _CENTRAL_FITS)
-    centre = project(program, form, roots[some], centres[some]).mean(axis=0)
+    centre = project(program, decomposition, roots[some], centres[some]).mean(axis=0)
     return Draws(program.space.mesh, z, centre)
 
 
 def _standard_noise(
-    program: LeastSquares, form: Diagonalised, rng: np.random.Generator, count: int
+    program: LeastSquares, decomposition: DemmlerReinsch, rng: np.random.Generator, count: int
 ) -> np.ndarray:
     """Draw standard normal targets that do not depend on the signs of the singular vectors."""
-    coordinates = np.linalg.lstsq(program.basis, form.directions, rcond=None)[0]
-    first, noise = program.order, rng.standard_normal((count, form.strength.size))
+    coordinates = np.linalg.lstsq(program.basis, decomposition.directions, rcond=None)[0]
+    first = program.order
+    noise = rng.standard_normal((count, decomposition.singular_values.size))
     # Both blocks have orthogonal columns: they rotate the basis, and scale its polynomials.
     blocks = coordinates[:first, :first], coordinates[first:, first:]
     return noise @ block_diag(*(block / np.linalg.norm(block, axis=0) for block in blocks))
@@ -113,7 +119,9 @@ def _standard_noise(
 
 def _of_mean(program: LeastSquares) -> tuple[_Posterior, float]:
     """Give the posterior, and the degrees of freedom of its estimate of sigma."""
-    x, y, weights = program.sample.x, program.sample.y, program.sample.weights
+    x = program.sample.x
+    y = program.sample.y
+    weights = program.sample.weights
     residuals = (y - _Posterior.of(program, y, weights).mean(program)) * np.sqrt(weights)
     spread = relative_spread(x, residuals)
     return _Posterior.of(program, y, weights / spread**2), y.size - program.order
@@ -121,8 +129,11 @@ def _of_mean(program: LeastSquares) -> tuple[_Posterior, float]:
 
 def _of_quantile(program: LeastSquares, tau: float, fitted: np.ndarray) -> tuple[_Posterior, float]:
     """Take Newton steps for the check loss, with its corner rounded, from a robust start."""
-    sample, root = program.sample, np.sqrt(program.sample.standard_weights)
-    x, y, n = sample.x, sample.y, len(sample)
+    sample = program.sample
+    root = np.sqrt(program.sample.standard_weights)
+    x = sample.x
+    y = sample.y
+    n = len(sample)
     reach = 2 * np.quantile(np.abs(y - fitted) * root, 0.8) / root
     interpolates = reach.max() < 1e-6 * sample.units.y_scale
     tamed = y if interpolates else np.clip(y, fitted - reach, fitted + reach)

@@ -6,9 +6,9 @@ from shapesplines.errors import ConvergenceError
 from shapesplines.programs.least_squares import LeastSquares
 from shapesplines.sample import Sample
 from shapesplines.shapes import Constraint
-from shapesplines.solvers.active_set import solve_along
-from shapesplines.solvers.demmler_reinsch import Diagonalised
 from shapesplines.solvers.problem import SolverFailure
+from shapesplines.solvers.quadratic.active_set import solve_for_each_lam
+from shapesplines.solvers.quadratic.demmler_reinsch import DemmlerReinsch
 from shapesplines.splines.knots import around_anchors, natural_mesh, quantile_knots
 from shapesplines.splines.space import Space
 
@@ -27,21 +27,23 @@ def program_on(
 
 
 def project(
-    program: LeastSquares, form: Diagonalised, roots: np.ndarray, targets: np.ndarray
+    program: LeastSquares, decomposition: DemmlerReinsch, roots: np.ndarray, targets: np.ndarray
 ) -> np.ndarray:
     """Minimise ``sum((root * b - target)**2)`` under the shapes, for each row of the two.
 
     The result has a spline to a row, and lacks the few, if any, that the solver failed on.
     """
-    zs = (targets / roots) @ form.directions.T
+    zs = (targets / roots) @ decomposition.directions.T
     if not program.space.shapes:
         return zs
-    chain, conditions = program.space.mesh.chain, program.space.conditions
-    solved, no_penalty = np.ones(len(zs), np.bool_), np.zeros(1)
+    layout = program.space.mesh.layout
+    conditions = program.space.conditions
+    solved = np.ones(len(zs), np.bool_)
+    no_penalty = np.zeros(1)
     for index, (root, target) in enumerate(zip(roots, targets, strict=True)):
-        moved = form._replace(strength=root, target=target)
+        at_columns = decomposition._replace(singular_values=root, target=target)
         try:
-            zs[index] = solve_along(moved, chain, conditions, no_penalty).z[0]
+            zs[index] = solve_for_each_lam(at_columns, layout, conditions, no_penalty).z[0]
         except SolverFailure:
             solved[index] = False
     if solved.mean() < 1 - _MOST_FAILURES:

@@ -13,12 +13,14 @@ def relative_spread(x: np.ndarray, residuals: np.ndarray) -> np.ndarray:
     averaged in blocks, and the blocks' differences are shrunk by the share that chance explains,
     so that errors of constant size get a nearly constant scale.
     """
-    n, roots = x.size, np.sqrt(np.abs(residuals))
+    n = x.size
+    roots = np.sqrt(np.abs(residuals))
     count = max(1, min(n // _ROWS_IN_A_BLOCK, round(2 * n ** (1 / 3))))
     # Rows with the same x are sorted by y, so they must share a block.
     starts = np.unique(x.searchsorted(x[np.arange(count) * n // count]))
     sizes = np.diff(starts, append=n)
-    means, overall = np.add.reduceat(roots, starts) / sizes, roots.mean()
+    means = np.add.reduceat(roots, starts) / sizes
+    overall = roots.mean()
     between = sizes @ (means - overall) ** 2
     within = max(n * roots.var() - between, 0.0) / (n - starts.size)
     chance = (starts.size + 1) * within

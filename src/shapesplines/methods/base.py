@@ -2,22 +2,25 @@
 
 import os
 import warnings
+from collections.abc import Mapping
 from numbers import Real
+from types import MappingProxyType
 from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from shapesplines.errors import SelectionWarning
-from shapesplines.estimator import Regressor, require_fitted
+from shapesplines.estimator import Regressor, is_fitted, require_fitted
 from shapesplines.inference import bands
 from shapesplines.inference.posterior import Draws, draw_curves
-from shapesplines.methods.settings import levels, one_of, whole_number
+from shapesplines.methods import registry
+from shapesplines.methods.settings import one_of, whole_number
 from shapesplines.sample import Sample, as_vector, column_name
 from shapesplines.selection import Selection
 from shapesplines.selection.diagnosis import diagnose
 from shapesplines.shapes import Constraint, Shape, parse_shape
-from shapesplines.solvers.dispatch import SOLVERS, certified_curve
+from shapesplines.solvers.dispatch import SOLVERS
 from shapesplines.solvers.problem import Solution
 from shapesplines.splines.space import Space
 
@@ -33,7 +36,7 @@ class Fit(NamedTuple):
     penalty: Any
     df: Any
     selection: Selection | None = None
-    extras: tuple[tuple[str, Any], ...] = ()
+    extras: Mapping[str, Any] = MappingProxyType({})
 
 
 class SplineEstimator(Regressor):
@@ -65,6 +68,19 @@ class SplineEstimator(Regressor):
 
     shape: Shape
     solver: str = "auto"
+    #: Whether x counts days since 1970; the command sets this when it has read dates.
+    x_is_date_: bool = False
+
+    def _levels(self) -> tuple[float, ...]:
+        """Give the quantile levels that the curves estimate; none for a mean."""
+        return ()
+
+    def _penalised_derivative(self) -> int:
+        return 2
+
+    def _holds_data(self) -> bool:
+        """Tell a fit from one that was loaded, which has only its curve and its results."""
+        return is_fitted(self, "x_")
 
     def _fit(self, sample: Sample, shapes: tuple[Constraint, ...]) -> Fit:
         raise NotImplementedError
@@ -103,17 +119,27 @@ class SplineEstimator(Regressor):
         sample, shapes = self._checked(X, y, sample_weight)
         fit = self._fit(sample, shapes)
         z = fit.solution.z
-        curve, violation = certified_curve(fit.space, z)
-        self.spline_, self.knots_ = curve, fit.knots
+        curve, violation = fit.space.certified_curve(z)
+        self.spline_ = curve
+        self.knots_ = fit.knots
         if np.ndim(fit.lam) and fit.space.curves == 1:  # A list of one level still gives a column.
             self.spline_.c = self.spline_.c[..., None]
-        self.lam_, self.loss_, self.penalty_, self.df_ = fit.lam, fit.loss, fit.penalty, fit.df
+        self.lam_ = fit.lam
+        self.loss_ = fit.loss
+        self.penalty_ = fit.penalty
+        self.df_ = fit.df
         self.objective_ = float(np.sum(fit.loss + fit.lam * fit.penalty))
-        self.gap_, self.solver_ = float(fit.solution.gap), fit.solution.solver
+        self.gap_ = float(fit.solution.gap)
+        self.solver_ = fit.solution.solver
         self.violation_ = violation
-        self.active_constraints_, self.selection_ = fit.space.active(z), fit.selection
-        self.x_, self.y_, self.weights_ = sample.x, sample.y, sample.weights
-        self.n_rows_, self.x_name_, self.y_name_ = len(sample), column_name(X), column_name(y)
+        self.active_constraints_ = fit.space.active(z)
+        self.selection_ = fit.selection
+        self.x_ = sample.x
+        self.y_ = sample.y
+        self.weights_ = sample.weights
+        self.n_rows_ = len(sample)
+        self.x_name_ = column_name(X)
+        self.y_name_ = column_name(y)
         self.n_features_in_ = 1
         vars(self).update(fit.extras)
         fault = self._fault(sample)
@@ -127,7 +153,7 @@ class SplineEstimator(Regressor):
         if self.selection_ is None or np.isnan(self.df_).all():
             return None
         parameters = self.get_params()
-        taus = levels(parameters["tau"]) if "tau" in parameters else None
+        taus = self._levels() or None
         remedies = []
         if "n_knots" in parameters and len(self.knots_) < sample.distinct.size:
             remedies.append(f"more knots than these {len(self.knots_)} (n_knots)")
@@ -138,7 +164,7 @@ class SplineEstimator(Regressor):
 
     def predict(self, X: ArrayLike, nu: int = 0) -> np.ndarray:
         """Evaluate the curve, or its derivative of order `nu`; a column for each of many taus."""
-        self._require("spline_")
+        require_fitted(self)
         return self.spline_(as_vector(X, "x"), whole_number(nu, "nu", 0))
 
     def band(
@@ -166,13 +192,15 @@ class SplineEstimator(Regressor):
         lower, upper : ndarray
             Shaped like the result of `predict`.
         """
-        self._require("x_")
-        x, kind = as_vector(X, "x"), one_of(kind, "kind", bands.KINDS)
+        self._require_data()
+        x = as_vector(X, "x")
+        kind = one_of(kind, "kind", bands.KINDS)
         if not isinstance(level, Real) or not 0 < level <= bands.HIGHEST_LEVEL:
             raise ValueError(
                 f"level must lie above 0 and be at most {bands.HIGHEST_LEVEL}, not {level!r}"
             )
-        shapes, fit = parse_shape(self.shape), self.spline_(x)
+        shapes = parse_shape(self.shape)
+        fit = self.spline_(x)
         curves = self._plausible_curves(bands.draws_needed(level), whole_number(seed, "seed", 0))
         sides = [bands.limits(draws, shapes, x, level, kind) for draws in curves]
         lower, upper = np.stack(sides, axis=-1).reshape(2, *fit.shape)
@@ -181,8 +209,9 @@ class SplineEstimator(Regressor):
     def _plausible_curves(self, count: int, seed: int) -> list[Draws]:
         """Draw curves for each level of tau, or for the mean if the method has no tau."""
         sample, shapes = self._checked(self.x_, self.y_, self.weights_)
-        taus = levels(self.tau) if hasattr(self, "tau") else (None,)
-        order, fits = getattr(self, "order", 2), self.spline_(sample.x).reshape(len(sample), -1)
+        taus = self._levels() or (None,)
+        order = self._penalised_derivative()
+        fits = self.spline_(sample.x).reshape(len(sample), -1)
         if len(sample) < order + 3:
             raise ValueError(f"a band needs at least {order + 3} rows, not {len(sample)}")
         return [
@@ -190,14 +219,14 @@ class SplineEstimator(Regressor):
             for tau, fitted, df in zip(taus, fits.T, np.atleast_1d(self.df_), strict=True)
         ]
 
-    def _require(self, attribute: str) -> None:
+    def _require_data(self) -> None:
         require_fitted(self)
-        if not hasattr(self, attribute):
+        if not self._holds_data():
             raise ValueError("a loaded fit does not hold its data; fit it again first")
 
     def summary(self) -> str:
         """Describe the fit in a few lines."""
-        from shapesplines.summary import summarise
+        from shapesplines.output.summary import summarise
 
         return summarise(self)
 
@@ -219,6 +248,4 @@ class SplineEstimator(Regressor):
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the fit as JSON, which `shapesplines.load` reads."""
-        from shapesplines.saving import save
-
-        save(self, path)
+        registry.save(self, path)

@@ -10,12 +10,14 @@ import numpy as np
 from shapesplines.errors import SelectionWarning
 from shapesplines.methods import settings
 from shapesplines.methods.quantile_base import Design, QuantileEstimator
+from shapesplines.methods.registry import registered
+from shapesplines.programs.conflicts import conflicts_named
 from shapesplines.programs.quantile import QuantileProgram
 from shapesplines.sample import Sample, as_vector
 from shapesplines.selection.knot_search import KnotSearch
-from shapesplines.selection.sic import Chosen, choose_lam
+from shapesplines.selection.search import Search
+from shapesplines.selection.sic import choose_lam
 from shapesplines.shapes import Constraint, Shape
-from shapesplines.solvers.conflicts import conflicts_named
 from shapesplines.splines.knots import quantile_knots, stretched_mesh
 from shapesplines.splines.space import Space
 
@@ -34,6 +36,7 @@ _LAM_EXPONENT = 1 / 5
 _SMALLEST_START = 1e-300
 
 
+@registered("cobs")
 class COBS(QuantileEstimator):
     """Linear or quadratic quantile splines on a few knots, with or without a penalty.
 
@@ -168,7 +171,7 @@ class COBS(QuantileEstimator):
                 return Design(build(knots), knots)  # Its solve names the conflict.
             if self.add_knots:
                 search.add(sample.distinct)
-        return Design(build(search.knots), search.knots, search.selection, search.fit)
+        return Design(build(search.knots), search.knots, Search(search.selection, search.fit))
 
     def _grows(self, sample: Sample, took_all: bool) -> bool:
         """Tell whether to go beyond the paper's six knots; `took_all` is step 1's verdict."""
@@ -179,11 +182,10 @@ class COBS(QuantileEstimator):
 
     def _first_knots(self, sample: Sample, default: int) -> np.ndarray:
         x = sample.distinct
-        count = (
-            default if self.n_knots is None else settings.whole_number(self.n_knots, "n_knots", 2)
-        )
+        count = default if self.n_knots is None else settings.knot_count(self.n_knots)
         if self.knots is not None:
             knots = as_vector(self.knots, "knots")
+            settings.knot_count(max(knots.size, 2), "the number of knots")
             return np.union1d(knots, [knots.min(initial=x[0]), knots.max(initial=x[-1])])
         knots = self._placed(x, count)
         empty = x.searchsorted(knots[1:], "right") == x.searchsorted(knots[:-1])
@@ -200,7 +202,7 @@ class COBS(QuantileEstimator):
             return np.linspace(x[0], x[-1], count)
         return quantile_knots(x, count)
 
-    def _choose_lam(self, program: QuantileProgram) -> Chosen:
+    def _choose_lam(self, program: QuantileProgram) -> Search:
         if self.subsample and len(program.sample) > _SUBSAMPLE_FROM:
             program = replace(program, sample=_subsample(program.sample))
         grid = settings.falling_grid(self.lam_grid)

@@ -9,23 +9,22 @@ from numpy.typing import ArrayLike
 from shapesplines.estimator import unfitted_copy
 from shapesplines.methods import settings
 from shapesplines.methods.base import Fit, SplineEstimator
+from shapesplines.methods.paths import Path
 from shapesplines.programs import path
+from shapesplines.programs.conflicts import conflicts_named
 from shapesplines.programs.quantile import QuantileFit, QuantileProgram
 from shapesplines.sample import Sample, as_vector
-from shapesplines.selection import Selection
-from shapesplines.selection.sic import Chosen
+from shapesplines.selection.search import Search
 from shapesplines.shapes import Constraint
-from shapesplines.solvers.conflicts import conflicts_named
 from shapesplines.solvers.problem import TARGET
 
 
 class Design(NamedTuple):
-    """A program on its final knots, with the record and the best fit of a search for them."""
+    """The program that a method poses, its knots, and the search for them if there was one."""
 
     program: QuantileProgram
     knots: np.ndarray
-    selection: Selection | None = None
-    fit: QuantileFit | None = None
+    search: Search | None = None
 
 
 class QuantileEstimator(SplineEstimator):
@@ -38,7 +37,7 @@ class QuantileEstimator(SplineEstimator):
     ----------
     interpolated_ : int
         The number of distinct observations that lie on the curve.
-    path_ : shapesplines.programs.path.Path or None
+    path_ : shapesplines.methods.paths.Path or None
         The exact path in lam, if SIC was minimised over it.
     """
 
@@ -48,8 +47,11 @@ class QuantileEstimator(SplineEstimator):
     def _design(self, sample: Sample, shapes: tuple[Constraint, ...], tau: float) -> Design:
         raise NotImplementedError
 
-    def _choose_lam(self, program: QuantileProgram) -> Chosen:
+    def _choose_lam(self, program: QuantileProgram) -> Search:
         raise NotImplementedError
+
+    def _levels(self) -> tuple[float, ...]:
+        return settings.levels(self.tau)
 
     def _count(self) -> str:
         """Name the field of `Measures` that stands for a fit's dimension."""
@@ -63,34 +65,37 @@ class QuantileEstimator(SplineEstimator):
         return {"lam": self.lam_}
 
     def _fit(self, sample: Sample, shapes: tuple[Constraint, ...]) -> Fit:
-        taus = settings.levels(self.tau)
+        taus = self._levels()
         lams = self._lams(len(taus))
         middle = int(np.argmin(np.abs(np.subtract(taus, 0.5))))
-        program, knots, selection, known = self._design(sample, shapes, taus[middle])
+        program, knots, middle_search = self._design(sample, shapes, taus[middle])
         fits = []
-        traced = None
         with conflicts_named(program.space):
             for level, tau in enumerate(taus):
-                single = program if level == middle else program.at([tau])
-                fit = known if level == middle else None
+                single = program if level == middle else program.with_levels([tau])
+                search = middle_search if level == middle else None
                 if lams[level] == "sic":
-                    chosen = self._choose_lam(single)
-                    lams[level] = chosen.selection.chosen
-                    fit = chosen.fit
-                    if level == middle:
-                        selection = chosen.selection
-                        traced = chosen.path
-                if fit is None or self.solver != "auto" or fit.program.sample is not sample:
-                    fit = single.solve([lams[level] / program.lam_unit], self.solver)
-                fits.append(fit)
+                    search = self._choose_lam(single)
+                    lams[level] = search.selection.chosen
+                if level == middle:
+                    middle_search = search
+                if search and self.solver == "auto" and search.fit.program.sample is sample:
+                    fits.append(search.fit)
+                else:
+                    fits.append(single.solve([lams[level] / program.lam_unit], self.solver))
             standard = [lam / program.lam_unit for lam in lams]
-            fit = fits[0] if len(taus) == 1 else self._ordered(program.at(taus), standard, fits)
+            fit = (
+                fits[0]
+                if len(taus) == 1
+                else self._ordered(program.with_levels(taus), standard, fits)
+            )
         solution = fit.solution
         measures = fit.program.measure(fit.program.split(solution.z), np.array(taus), solution.zero)
         df = getattr(measures, self._count())
         if self._count() == "active":
             # Without a penalty, every coefficient is a parameter.
-            df = np.where(np.array(lams) > 0, df, program.space.mesh.chain.dimension)
+            df = np.where(np.array(lams) > 0, df, program.space.mesh.layout.dimension)
+        traced = middle_search.path if middle_search else None
         return Fit(
             space=fit.program.space,
             solution=solution,
@@ -99,8 +104,11 @@ class QuantileEstimator(SplineEstimator):
             loss=self._like_tau(measures.loss),
             penalty=self._like_tau(measures.penalty),
             df=self._like_tau(df),
-            selection=selection,
-            extras=(("interpolated_", self._like_tau(measures.interpolated)), ("path_", traced)),
+            selection=middle_search.selection if middle_search else None,
+            extras={
+                "interpolated_": self._like_tau(measures.interpolated),
+                "path_": None if traced is None else Path(**vars(traced)),
+            },
         )
 
     def _like_tau(self, values: ArrayLike) -> Any:
@@ -118,16 +126,16 @@ class QuantileEstimator(SplineEstimator):
     ) -> QuantileFit:
         """Fit the levels jointly, unless the separate fits are in order and so optimal already."""
         knots = np.unique(np.concatenate([fit.program.space.mesh.knots for fit in separate]))
-        space = program.space.on(knots)
+        space = program.space.with_knots(knots)
         z = [fit.program.space.mesh.express(fit.solution.z, space.mesh) for fit in separate]
         least_exact = max((fit.solution for fit in separate), key=lambda solution: solution.gap)
-        together = QuantileFit(program.on(space), replace(least_exact, z=np.concatenate(z)))
+        together = QuantileFit(program.with_space(space), replace(least_exact, z=np.concatenate(z)))
         if space.violation(together.solution.z) <= 10 * TARGET:
             return together
         return program.solve(lams, self.solver, near=together)
 
     def _single_level(self, x: ArrayLike, y: ArrayLike, weights: ArrayLike | None) -> Design:
-        taus = settings.levels(self.tau)
+        taus = self._levels()
         if len(taus) > 1:
             raise ValueError(f"a path belongs to one level, but tau is {self.tau!r}")
         return self._design(*self._checked(x, y, weights), taus[0])
@@ -140,7 +148,7 @@ class QuantileEstimator(SplineEstimator):
         """
         from sklearn.metrics import d2_pinball_score
 
-        taus = settings.levels(self.tau)
+        taus = self._levels()
         if len(taus) == 1:
             return super().score(X, y, sample_weight)
         observed = as_vector(y, "y")
@@ -150,9 +158,7 @@ class QuantileEstimator(SplineEstimator):
         ]
         return float(np.mean(shares))
 
-    def lam_path(
-        self, X: ArrayLike, y: ArrayLike, sample_weight: ArrayLike | None = None
-    ) -> path.Path:
+    def lam_path(self, X: ArrayLike, y: ArrayLike, sample_weight: ArrayLike | None = None) -> Path:
         """Find every distinct solution as lam varies (Koenker, Ng & Portnoy 1994, section 2.3).
 
         The estimator itself is not fitted, and its `lam` is ignored.
@@ -164,11 +170,9 @@ class QuantileEstimator(SplineEstimator):
         """
         program = unfitted_copy(self, lam="sic")._single_level(X, y, sample_weight).program
         with conflicts_named(program.space):
-            return path.lam_path(program, self._count(), *self._path_settings())
+            return Path(**vars(path.lam_path(program, self._count(), *self._path_settings())))
 
-    def tau_path(
-        self, X: ArrayLike, y: ArrayLike, sample_weight: ArrayLike | None = None
-    ) -> path.Path:
+    def tau_path(self, X: ArrayLike, y: ArrayLike, sample_weight: ArrayLike | None = None) -> Path:
         """Find every distinct solution as tau varies (Koenker & Ng 1991, section 3).
 
         Knots and lam that are left to a criterion are chosen once, at the estimator's own tau.
@@ -177,7 +181,7 @@ class QuantileEstimator(SplineEstimator):
         (lam,) = self._lams(1)
         with conflicts_named(program.space):
             lam = self._choose_lam(program).selection.chosen if lam == "sic" else lam
-            return path.tau_path(program, self._count(), lam)
+            return Path(**vars(path.tau_path(program, self._count(), lam)))
 
     def tolerance_band(self, X: ArrayLike, h: float) -> tuple[np.ndarray, np.ndarray]:
         """Evaluate the fits at ``tau - h`` and ``tau + h``, with this fit's lam and knots.
@@ -185,7 +189,7 @@ class QuantileEstimator(SplineEstimator):
         This is the band of Koenker & Ng (1991, section 3), which is meant to hold a share 2 h of
         the observations; `band` is for the uncertainty of the curve.
         """
-        self._require("x_")
+        self._require_data()
         if np.ndim(self.tau) or not 0 < h < min(self.tau, 1 - self.tau):
             raise ValueError(
                 f"the band needs one tau, and tau - h and tau + h between 0 and 1; "

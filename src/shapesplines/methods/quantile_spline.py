@@ -4,15 +4,18 @@ from typing import Any
 
 from shapesplines.methods import settings
 from shapesplines.methods.quantile_base import Design, QuantileEstimator
+from shapesplines.methods.registry import registered
 from shapesplines.programs.quantile import QuantileProgram
 from shapesplines.sample import Sample
-from shapesplines.selection.sic import Chosen, choose_lam
+from shapesplines.selection.search import Search
+from shapesplines.selection.sic import choose_lam
 from shapesplines.shapes import Constraint, Shape
 from shapesplines.splines.knots import stretched_mesh
 from shapesplines.splines.penalties import LINEAR_PENALTIES
 from shapesplines.splines.space import Space
 
 
+@registered("quantile")
 class QuantileSpline(QuantileEstimator):
     """The quantile smoothing spline, with a knot at every distinct x.
 
@@ -65,5 +68,5 @@ class QuantileSpline(QuantileEstimator):
         space = Space(stretched_mesh(sample.distinct, degree, sample.units, shapes), shapes)
         return Design(QuantileProgram(sample, space, self.penalty, (tau,)), sample.distinct)
 
-    def _choose_lam(self, program: QuantileProgram) -> Chosen:
+    def _choose_lam(self, program: QuantileProgram) -> Search:
         return choose_lam(program, self._count(), settings.falling_grid(self.lam_grid))

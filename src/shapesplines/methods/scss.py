@@ -7,6 +7,8 @@ import numpy as np
 from shapesplines.methods import settings
 from shapesplines.methods.base import Fit
 from shapesplines.methods.least_squares import LeastSquaresSpline
+from shapesplines.methods.registry import registered
+from shapesplines.programs.conflicts import conflicts_named
 from shapesplines.programs.least_squares import LeastSquares
 from shapesplines.programs.refinement import refine
 from shapesplines.sample import Sample
@@ -14,7 +16,6 @@ from shapesplines.selection import Selection
 from shapesplines.selection.automatic import averaged
 from shapesplines.selection.knot_growth import with_enough_knots
 from shapesplines.shapes import Constraint, Shape
-from shapesplines.solvers.conflicts import conflicts_named
 from shapesplines.splines.knots import natural_mesh, quantile_knots
 from shapesplines.splines.space import Space
 
@@ -25,6 +26,7 @@ _FIRST_KNOTS = 40
 _KNOT_POWER = 0.15
 
 
+@registered("scss")
 class SCSS(LeastSquaresSpline):
     """The smoothing spline that is exactly optimal among natural cubic splines of a shape.
 
@@ -116,7 +118,7 @@ class SCSS(LeastSquaresSpline):
             settings.one_of(self.n_knots, "n_knots, unless it is a number,", ("all",))
             return distinct
         if self.n_knots is not None:
-            return quantile_knots(distinct, settings.whole_number(self.n_knots, "n_knots", 2))
+            return quantile_knots(distinct, settings.knot_count(self.n_knots))
         if self.refine or distinct.size <= _ALL_KNOTS_UP_TO:
             return distinct
         growth = (distinct.size / _ALL_KNOTS_UP_TO) ** _KNOT_POWER

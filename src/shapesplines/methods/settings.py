@@ -9,6 +9,9 @@ import numpy as np
 
 from shapesplines.sample import as_vector
 
+#: For knots that are asked for by number or by place. A knot at every x has no limit.
+MOST_KNOTS = 1_000_000
+
 
 def one_of(value: Any, name: str, options: Sequence[Any]) -> Any:
     """Require one of a few values."""
@@ -22,6 +25,14 @@ def whole_number(value: Any, name: str, least: int) -> int:
     if not isinstance(value, Integral) or int(value) < least:
         raise ValueError(f"{name} must be a whole number, at least {least}, not {value!r}")
     return int(value)
+
+
+def knot_count(value: Any, name: str = "n_knots") -> int:
+    """Require a number of knots that is at least 2, and within the stated limit."""
+    count = whole_number(value, name, 2)
+    if count > MOST_KNOTS:
+        raise ValueError(f"{name} may be at most {MOST_KNOTS:,}, not {count:,}")
+    return count
 
 
 def real_number(value: Any, name: str, least: float) -> float:

@@ -9,12 +9,13 @@ from shapesplines.errors import ConvergenceError
 from shapesplines.methods import settings
 from shapesplines.methods.base import Fit
 from shapesplines.methods.least_squares import LeastSquaresSpline
+from shapesplines.methods.registry import registered
+from shapesplines.programs.conflicts import conflicts_named
 from shapesplines.programs.least_squares import LeastSquares
 from shapesplines.sample import Sample
 from shapesplines.shapes import Constraint, Periodic, Shape
-from shapesplines.solvers import freezing
-from shapesplines.solvers.conflicts import conflicts_named
 from shapesplines.solvers.problem import TOLERANCE, Infeasible, Solution
+from shapesplines.solvers.quadratic import freezing
 from shapesplines.splines.conditions import Conditions
 from shapesplines.splines.knots import natural_mesh
 from shapesplines.splines.space import Space
@@ -22,6 +23,7 @@ from shapesplines.splines.space import Space
 _MOST_ROUNDS = 200
 
 
+@registered("turlach")
 class TurlachSpline(LeastSquaresSpline):
     """The smoothing spline of Turlach's iteration, with a knot at every distinct x.
 
@@ -72,8 +74,12 @@ class TurlachSpline(LeastSquaresSpline):
         self.folds = folds
         self.seed = seed
 
+    def _penalised_derivative(self) -> int:
+        return self.order
+
     def _fit(self, sample: Sample, shapes: tuple[Constraint, ...]) -> Fit:
-        order, knots = settings.one_of(self.order, "order", (1, 2, 3, 4)), sample.distinct
+        order = settings.one_of(self.order, "order", (1, 2, 3, 4))
+        knots = sample.distinct
         if knots.size < order:
             raise ValueError(f"order={order} needs {order} distinct x values, not {knots.size}")
         space = Space(natural_mesh(knots, order, sample.units, shapes), shapes)
@@ -91,11 +97,12 @@ class TurlachSpline(LeastSquaresSpline):
         solution = stages[-1]
         curves = [*(free.curve(stage.z) for stage in stages[:-1]), space.curve(solution.z)]
         results = *program.parts(solution.z), program.degrees_of_freedom(solution)
-        return Fit(space, solution, knots, lam, *results, selection, (("stages_", curves),))
+        return Fit(space, solution, knots, lam, *results, selection, {"stages_": curves})
 
     def _iterate(self, program: LeastSquares, lam: float) -> list[Solution]:
         """Impose the shapes at the knots, and then at each round of frozen points."""
-        space, segments = program.space, program.space.conditions.segments
+        space = program.space
+        segments = program.space.conditions.segments
         imposed = Conditions(space.conditions.inequalities, space.conditions.equalities)
         stages = [program.solve(lam, self.solver, imposed, shaped=False)]
         frozen = np.full(segments.size, freezing.NOT_FROZEN)

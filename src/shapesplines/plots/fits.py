@@ -10,8 +10,8 @@ from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.ticker import MaxNLocator
 
 from shapesplines.estimator import require_fitted
+from shapesplines.output.summary import criterion_name
 from shapesplines.plots import style
-from shapesplines.summary import criterion_name
 
 if TYPE_CHECKING:
     from collections.abc import Iterable
@@ -55,7 +55,7 @@ def plot_fit(
     limits = None if band is None else model.band(grid, level=level, kind=band, seed=seed)
 
     ax = ax or _new_axes()
-    if data and nu == 0 and hasattr(model, "x_"):
+    if data and nu == 0 and model._holds_data():
         _draw_data(ax, model.x_, model.y_)
     # Count the fits already there, so that each new one gets other dashes.
     drawn = sum(line.get_gid() == "fit" for line in ax.lines)
@@ -74,14 +74,15 @@ def plot_fit(
 def plot_selection(model: Any, ax: Axes | None = None) -> Axes:
     """Draw the criterion against the values of lam, or the numbers of knots, that were tried."""
     require_fitted(model)
-    selection = getattr(model, "selection_", None)
+    selection = model.selection_
     if selection is None:
         raise ValueError(
             "there is no selection curve: lam and the knots were given, or the fit was loaded"
         )
     ax = ax or _new_axes()
     order = np.argsort(selection.values)
-    values, scores = np.asarray(selection.values)[order], np.asarray(selection.scores)[order]
+    values = np.asarray(selection.values)[order]
+    scores = np.asarray(selection.scores)[order]
     criterion = criterion_name(selection.criterion)
     ax.plot(values, scores, marker="o", markersize=3, label=criterion, **style.line(0))
     ax.axvline(selection.chosen, label=f"chosen: {selection.chosen:.4g}", **style.line(1))
@@ -135,8 +136,9 @@ def _as_columns(values: np.ndarray) -> np.ndarray:
 
 def _grid(model: Any) -> np.ndarray:
     """Span the data and the knots, with both sides of each knot, where a derivative may jump."""
-    places = np.concatenate([model.knots_, getattr(model, "x_", [])])
-    first, last = places.min(), places.max()
+    places = np.concatenate([model.knots_, model.x_ if model._holds_data() else []])
+    first = places.min()
+    last = places.max()
     knots = model.knots_ if len(model.knots_) <= _GRID_POINTS else np.empty(0)
     grid = np.concatenate([np.linspace(first, last, _GRID_POINTS), knots])
     grid = np.append(grid, np.nextafter(np.append(knots, last), -np.inf))
@@ -154,7 +156,7 @@ def _draw_data(ax: Axes, x: np.ndarray, y: np.ndarray) -> None:
 
 
 def _curve_labels(model: Any, label: str | None) -> Iterable[str]:
-    levels = np.atleast_1d(getattr(model, "tau", []))
+    levels = model._levels()
     if label is not None and len(levels) <= 1:
         return [label]
     name = label or type(model).__name__
@@ -162,10 +164,12 @@ def _curve_labels(model: Any, label: str | None) -> Iterable[str]:
 
 
 def _label_axes(ax: Axes, model: Any, nu: int) -> None:
-    x_name, y_name = model.x_name_ or "x", model.y_name_ or "y"
+    x_name = model.x_name_ or "x"
+    y_name = model.y_name_ or "y"
     step = x_name
-    if getattr(model, "x_is_date_", False):
-        locator, step = AutoDateLocator(minticks=3, maxticks=8), "day"
+    if model.x_is_date_:
+        locator = AutoDateLocator(minticks=3, maxticks=8)
+        step = "day"
         ax.xaxis.set_major_locator(locator)
         ax.xaxis.set_major_formatter(ConciseDateFormatter(locator))
     if nu > 0:

@@ -9,10 +9,10 @@ import numpy as np
 
 from shapesplines.sample import Sample
 from shapesplines.solvers import dispatch
-from shapesplines.solvers.active_set import Fits, solve_along, solve_once
-from shapesplines.solvers.demmler_reinsch import Diagonalised, diagonalise
 from shapesplines.solvers.givens import compress
 from shapesplines.solvers.problem import GAP_FLOOR, TARGET, Problem, Solution, SolverFailure
+from shapesplines.solvers.quadratic.active_set import Sweep, solve_for_each_lam, solve_once
+from shapesplines.solvers.quadratic.demmler_reinsch import DemmlerReinsch, decompose
 from shapesplines.splines.certificate import violation_of_rows
 from shapesplines.splines.conditions import Conditions
 from shapesplines.splines.knots import around_anchors, quantile_knots
@@ -22,6 +22,7 @@ from shapesplines.splines.space import Space
 
 #: Up to this many pieces, one dense decomposition serves every lam.
 DENSE_LIMIT = 260
+# A search on a longer mesh starts from so many of its knots.
 _THINNED_KNOTS = 120
 #: The violation allowed in fits that only rank values of lam; it saves four steps in five.
 SEARCH_TOLERANCE = 1e-3
@@ -29,7 +30,7 @@ SEARCH_TOLERANCE = 1e-3
 
 def residual_rows(sample: Sample, space: Space) -> Rows:
     """Give a few rows whose squares add up to the weighted residual sum of squares."""
-    rows = space.mesh.rows(sample.x).less(sample.standard_y)
+    rows = space.mesh.rows(sample.x).minus_constant(sample.standard_y)
     return compress(rows, sample.standard_weights)
 
 
@@ -37,7 +38,7 @@ def residual_rows(sample: Sample, space: Space) -> Rows:
 class LeastSquares:
     """Minimise ``sum(w * (y - g(x))**2) + lam * integral(g^(order)**2)``, in standard units.
 
-    With `freeze`, `along` follows Turlach's iteration instead of finding the exact optimum.
+    With `freeze`, `fit_each` follows Turlach's iteration instead of finding the exact optimum.
     """
 
     sample: Sample
@@ -61,9 +62,9 @@ class LeastSquares:
         return mixed_model_basis(self.space.mesh, self.order, self.roughness)
 
     @cached_property
-    def form(self) -> Diagonalised:
+    def decomposition(self) -> DemmlerReinsch:
         """The objective, diagonal for every lam."""
-        return diagonalise(self.data, self.basis, self.order)
+        return decompose(self.data, self.basis, self.order)
 
     @cached_property
     def _natural(self) -> Conditions:
@@ -76,13 +77,13 @@ class LeastSquares:
         return units.weight * units.x_scale ** (2 * self.order - 1)
 
     def thinned(self) -> "LeastSquares":
-        """Thin a long mesh: lam means the same on both, and a search needs `form`."""
+        """Thin a long mesh: lam means the same on both, and a search needs `decomposition`."""
         knots = self.space.mesh.knots
         if self.space.mesh.n_pieces <= DENSE_LIMIT:
             return self
         beside = knots[around_anchors(knots, self.space.shapes)]
         kept = np.union1d(quantile_knots(knots, _THINNED_KNOTS), beside)
-        return replace(self, space=self.space.on(kept))
+        return replace(self, space=self.space.with_knots(kept))
 
     def parts(self, z: np.ndarray) -> tuple[float, float]:
         """Give the loss and the penalty of a spline, in the user's units."""
@@ -98,7 +99,8 @@ class LeastSquares:
         self, lam: float, conditions: Conditions, data: Rows | None = None, shaped: bool = True
     ) -> Problem:
         """State the problem; unless `shaped`, the conditions need not imply the space's shapes."""
-        mesh, natural = self.space.mesh, self._natural
+        mesh = self.space.mesh
+        natural = self._natural
         squares = Rows.stack([data or self.data, self.roughness.scaled(np.sqrt(lam))])
         floor = GAP_FLOOR * len(self.sample)
         every = Conditions.join([conditions, natural])
@@ -107,10 +109,10 @@ class LeastSquares:
         others = (natural if conditions is self.space.conditions else every).one_sided()
 
         def violation(z: np.ndarray) -> float:
-            effect = violation_of_rows(mesh.chain, z, others, effect_only=True)
+            effect = violation_of_rows(mesh.layout, z, others, effect_only=True)
             return max(space.violation(z), effect)
 
-        return Problem(mesh.chain, every, floor, violation, squares=squares)
+        return Problem(mesh.layout, every, floor, violation, squares=squares)
 
     def solve(
         self, lam: float, solver: str, conditions: Conditions | None = None, shaped: bool = True
@@ -118,7 +120,7 @@ class LeastSquares:
         """Find the optimum under the space's conditions, or under others, as in `problem`."""
         wanted = conditions or self.space.conditions
         problem = self.problem(lam, wanted, shaped=shaped)
-        return self._certified(problem, lambda: self.form, wanted, lam, solver)
+        return self._certified(problem, lambda: self.decomposition, wanted, lam, solver)
 
     def nearest(self, z: np.ndarray, lam: float, solver: str) -> Solution:
         """Find the g with the shapes that is nearest to the spline m whose coefficients are `z`.
@@ -126,24 +128,27 @@ class LeastSquares:
         This minimises ``sum(w * (g - m)(x)**2) + lam * integral((g - m)^(order)**2)``. That may be
         zero, so the gap is relative to the residual sum of squares of m if that is larger.
         """
-        conditions, order = self.space.conditions, self.order
+        conditions = self.space.conditions
+        order = self.order
         problem = self.problem(lam, conditions)
-        squares = problem.squares.less(problem.squares(z))
+        squares = problem.squares.minus_constant(problem.squares(z))
         floor = max(problem.floor, float(np.sum(self.data(z) ** 2)))
 
-        def form() -> Diagonalised:
-            directions = self.form.directions
+        def decomposition() -> DemmlerReinsch:
+            directions = self.decomposition.directions
             line = (self.data(z) + self.data.offset) @ self.data.times(directions[:, :order])
             b = np.append(line, self.roughness(z) @ self.roughness.times(directions[:, order:]))
-            return self.form._replace(target=self.form.strength * b, residual=0.0, rest=b)
+            return self.decomposition._replace(
+                target=self.decomposition.singular_values * b, residual=0.0, prior_mean=b
+            )
 
         problem = replace(problem, squares=squares, floor=floor)
-        return self._certified(problem, form, conditions, lam, solver)
+        return self._certified(problem, decomposition, conditions, lam, solver)
 
     def _certified(
         self,
         problem: Problem,
-        form: Callable[[], Diagonalised],
+        decomposition: Callable[[], DemmlerReinsch],
         conditions: Conditions,
         lam: float,
         solver: str,
@@ -151,8 +156,8 @@ class LeastSquares:
         def fast() -> Solution:
             if self._is_long:
                 return dispatch.solve_long(problem)
-            self.form.require_resolved(self.sample.distinct.size, lam)
-            return solve_once(form(), problem, conditions, lam)
+            self.decomposition.require_resolved(self.sample.distinct.size, lam)
+            return solve_once(decomposition(), problem, conditions, lam)
 
         solution = dispatch.certified(problem, dispatch.quadratic_attempts(problem, fast), solver)
         if not solution.leverage.size:
@@ -170,17 +175,18 @@ class LeastSquares:
 
     def held_out_errors(self, lams: np.ndarray, rows: Rows, starts: np.ndarray) -> np.ndarray:
         """Sum the squares of the loss's `rows`, each group being left out of its own fit."""
-        chain, conditions = self.space.mesh.chain, self.space.conditions
+        layout = self.space.mesh.layout
+        conditions = self.space.conditions
         groups = np.repeat(np.arange(starts.size - 1), np.diff(starts))
         z = None
-        if self._sweeps and np.diff(starts).max() <= chain.dimension // 2:
+        if self._sweeps and np.diff(starts).max() <= layout.dimension // 2:
             with suppress(SolverFailure):
                 options = self._freezes, SEARCH_TOLERANCE, (rows, starts)
-                z = solve_along(self.form, chain, conditions, lams, *options).z
+                z = solve_for_each_lam(self.decomposition, layout, conditions, lams, *options).z
         if z is None:
             others = (rows.take(groups != group) for group in range(starts.size - 1))
-            z = np.array([self.along(lams, data, SEARCH_TOLERANCE).z for data in others])
-        local = z.reshape(-1, lams.size, chain.size)[groups[:, None], :, rows.columns]
+            z = np.array([self.fit_each(lams, data, SEARCH_TOLERANCE).z for data in others])
+        local = z.reshape(-1, lams.size, layout.size)[groups[:, None], :, rows.columns]
         return np.square((rows.value[:, None] @ local)[:, 0] - rows.offset[:, None]).sum(axis=0)
 
     @property
@@ -188,17 +194,24 @@ class LeastSquares:
         # The compiled iteration freezes each piece once, which suffices up to the cubic.
         return self.freeze and self.space.mesh.degree <= 3
 
-    def along(self, lams: np.ndarray, data: Rows | None = None, tolerance: float = TARGET) -> Fits:
+    def fit_each(
+        self, lams: np.ndarray, data: Rows | None = None, tolerance: float = TARGET
+    ) -> Sweep:
         """Fit for each of `lams`, which should fall; to other rows of `data` if those are given."""
-        form = self.form if data is None else diagonalise(data, self.basis, self.order)
-        chain, conditions = self.space.mesh.chain, self.space.conditions
+        decomposition = (
+            self.decomposition if data is None else decompose(data, self.basis, self.order)
+        )
+        layout = self.space.mesh.layout
+        conditions = self.space.conditions
         if self._sweeps:
             with suppress(SolverFailure):
-                return solve_along(form, chain, conditions, lams, self._freezes, tolerance)
-        fits = Fits(np.empty((lams.size, chain.size)), np.empty(lams.size), np.empty(lams.size))
+                return solve_for_each_lam(
+                    decomposition, layout, conditions, lams, self._freezes, tolerance
+                )
+        fits = Sweep(np.empty((lams.size, layout.size)), np.empty(lams.size), np.empty(lams.size))
         for index, lam in enumerate(lams):
             problem = self.problem(lam, conditions, data)
-            solution = self._certified(problem, lambda: form, conditions, lam, "auto")
+            solution = self._certified(problem, lambda: decomposition, conditions, lam, "auto")
             fits.z[index] = solution.z
             fits.bound[index] = problem.objective(solution.z)
             fits.df[index] = solution.leverage[: (data or self.data).size].sum()

@@ -7,8 +7,7 @@ import numpy as np
 from scipy.interpolate import PPoly
 
 from shapesplines.programs.quantile import QuantileFit, QuantileProgram
-from shapesplines.solvers.dispatch import certified_curve
-from shapesplines.solvers.parametric import Trace, trace
+from shapesplines.solvers.linear.parametric import Trace, trace
 from shapesplines.solvers.problem import TOLERANCE, Solution, SolverFailure
 
 # In the units of `path_work`, about half a minute.
@@ -24,7 +23,7 @@ NEGLIGIBLE_RESIDUAL = 1e-9
 
 
 @dataclass(frozen=True)
-class Path:
+class ExactPath:
     """The distinct solutions along lam or tau, in ascending order of that parameter.
 
     Attributes
@@ -58,7 +57,7 @@ class Path:
 
     def spline(self, index: int) -> PPoly:
         """Give the curve at a position in the path."""
-        return certified_curve(self._program.space, self._trace.z[index])[0]
+        return self._program.space.certified_curve(self._trace.z[index])[0]
 
     def at(self, value: float) -> PPoly:
         """Give the curve that is optimal at a value of the parameter."""
@@ -67,21 +66,8 @@ class Path:
             raise ValueError(f"{self.parameter}={value} is not on this path")
         return self.spline(index)
 
-    def to_frame(self) -> Any:
-        """Give a pandas DataFrame with a row for each curve."""
-        import pandas as pd
 
-        names = ("lower", "upper", "loss", "penalty", "interpolated", "dimension", "sic")
-        return pd.DataFrame({name: getattr(self, name) for name in names})
-
-    def plot(self, ax: Any = None) -> Any:
-        """Draw SIC against lam, or the interpolated points against tau; return the Axes."""
-        from shapesplines.plots.fits import plot_path
-
-        return plot_path(self, ax)
-
-
-def fit_on(path: Path, index: int) -> QuantileFit:
+def fit_on(path: ExactPath, index: int) -> QuantileFit:
     """Give one solution of a path as if it had been solved for alone."""
     found = path._trace
     if not path._program.space.violation(found.z[index]) <= TOLERANCE:
@@ -107,11 +93,11 @@ def path_work(program: QuantileProgram) -> float:
     if program.space.conditions.segments.size:
         return np.inf
     rows = len(program.sample.merged[0])
-    chain = program.space.mesh.chain
-    return float(rows) * (_WORK_PER_ROW * rows + chain.size * chain.dimension)
+    layout = program.space.mesh.layout
+    return float(rows) * (_WORK_PER_ROW * rows + layout.size * layout.dimension)
 
 
-def lam_path(program: QuantileProgram, count: str, start: float | None, factor: float) -> Path:
+def lam_path(program: QuantileProgram, count: str, start: float | None, factor: float) -> ExactPath:
     """Trace lam from `start` down to zero, skipping ahead by `factor` after each solution."""
     _refuse_if_long(program, "use lam='sic' with lam_grid=[...]")
     first = min(program.largest_lam, np.inf if start is None else start / program.lam_unit)
@@ -125,12 +111,12 @@ def lam_path(program: QuantileProgram, count: str, start: float | None, factor: 
     return _described(program, "lam", found, lower, upper, program.taus[0], count)
 
 
-def tau_path(program: QuantileProgram, count: str, lam: float) -> Path:
+def tau_path(program: QuantileProgram, count: str, lam: float) -> ExactPath:
     """Trace tau from 0 to 1."""
     _refuse_if_long(program, "fit a list of levels, tau=[...]")
     lams = [min(lam / program.lam_unit, program.largest_lam)]
-    at_zero = program.at([0.0]).problem(lams)
-    at_one = program.at([1.0]).problem(lams)
+    at_zero = program.with_levels([0.0]).problem(lams)
+    at_one = program.with_levels([1.0]).problem(lams)
     found = trace(at_zero, at_one, 1 - _TAU_MARGIN, _TAU_MARGIN)
     lower = np.append(0.0, found.lower[1:])
     upper = np.append(found.upper[:-1], 1.0)
@@ -166,11 +152,11 @@ def _described(
     upper: np.ndarray,
     tau: float | np.ndarray,
     count: str,
-) -> Path:
+) -> ExactPath:
     measures = program.measure(found.z, tau)
     dimension = getattr(measures, count)
     n = len(program.sample)
-    return Path(
+    return ExactPath(
         parameter=parameter,
         lower=lower,
         upper=upper,

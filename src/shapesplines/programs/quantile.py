@@ -7,15 +7,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from shapesplines.losses.check import CheckLoss
+from shapesplines.programs.knot_generation import generation_is_faster, solve_on_few_knots
 from shapesplines.sample import Sample
 from shapesplines.shapes import periodicity
 from shapesplines.solvers import dispatch
-from shapesplines.solvers.knot_generation import pays, solve_on_few_knots
 from shapesplines.solvers.problem import (
     GAP_FLOOR,
     TARGET,
     TOLERANCE,
-    Hinges,
+    PiecewiseLinear,
     Problem,
     Solution,
     SolverFailure,
@@ -32,6 +33,10 @@ _WARM_START_FROM = 2000
 _LINE = 2
 # Derivatives are differences over short pieces, so they are this much less exact than values.
 _DERIVATIVE_ROUNDING = 100
+# In standard units a bend gains a row at most about its weight, so this is far beyond any gain.
+_LARGEST_LAM_FOR_A_ROW = 100.0
+# An interior optimum bends a little at every knot. Each of these is tried as the least real bend.
+_LEAST_BENDS = (1e-5, 1e-8)
 
 
 class QuantileFit(NamedTuple):
@@ -40,7 +45,7 @@ class QuantileFit(NamedTuple):
     program: "QuantileProgram"
     solution: Solution
 
-    def light(self) -> "QuantileFit":
+    def without_duals(self) -> "QuantileFit":
         """Drop what grows with the number of rows, so that many fits can be kept."""
         return QuantileFit(replace(self.program), replace(self.solution, duals=np.zeros(0)))
 
@@ -90,13 +95,13 @@ class QuantileProgram:
     @property
     def largest_lam(self) -> float:
         """A lam at which the penalty is as small as the shapes allow."""
-        return 100.0 * len(self.sample)
+        return _LARGEST_LAM_FOR_A_ROW * len(self.sample)
 
     @cached_property
     def residuals(self) -> Rows:
         """The rows ``g(x) - y`` of one curve, identical observations being merged."""
         merged = self.sample.merged[0]
-        return self.space.mesh.rows(merged.x).less(merged.standard_y)
+        return self.space.mesh.rows(merged.x).minus_constant(merged.standard_y)
 
     @cached_property
     def roughness(self) -> Rows:
@@ -104,48 +109,35 @@ class QuantileProgram:
         closed = periodicity(self.space.shapes) is not None
         return linear_penalty_rows(self.penalty, self.space.mesh, closed)
 
-    def on(self, space: Space) -> "QuantileProgram":
+    def with_space(self, space: Space) -> "QuantileProgram":
         """Keep everything but the space."""
         return self if space is self.space else replace(self, space=space)
 
-    def at(self, taus: Sequence[float]) -> "QuantileProgram":
+    def with_levels(self, taus: Sequence[float]) -> "QuantileProgram":
         """Keep everything but the levels."""
         return replace(self, space=replace(self.space, curves=len(taus)), taus=tuple(taus))
 
     def problem(self, lams: Sequence[float], penalised: bool | None = None) -> Problem:
         """State the problem; the penalty's rows are left out unless it is `penalised`."""
         space = self.space
-        chain = space.mesh.chain._replace(curves=space.curves)
-        loss = Hinges.stack(
-            [
-                Hinges(self.residuals.moved(start), *self.sample.check_slopes(tau))
-                for start, tau in zip(space.starts, self.taus, strict=True)
-            ]
-        )
+        losses = []
+        for start, tau in zip(space.starts, self.taus, strict=True):
+            below, above = map(self.sample.merged_weights_times, CheckLoss(tau).slopes)
+            losses.append(PiecewiseLinear(self.residuals.at_columns(start), below, above))
+        layout = space.mesh.layout._replace(curves=space.curves)
         floor = GAP_FLOOR * len(self.sample)
-        problem = Problem(chain, space.conditions, floor, space.violation, loss)
+        loss = PiecewiseLinear.stack(losses)
+        problem = Problem(layout, space.conditions, floor, space.violation, loss)
         if not (any(lams) if penalised is None else penalised):
             return problem
-        rough = [self.roughness.moved(start) for start in space.starts]
+        rough = [self.roughness.at_columns(start) for start in space.starts]
         if self.penalty == "linf":
-            # One more unknown for each curve bounds its |g''| (He & Ng 1999, equation 6).
-            bounds = [Rows.entry(chain.size + c, rows.size) for c, rows in enumerate(rough)]
-            within = [
-                Conditions(bound.minus(rows.scaled(sign)))
-                for bound, rows in zip(bounds, rough, strict=True)
-                for sign in (1.0, -1.0)
-            ]
-            conditions = Conditions.join([space.conditions, *within])
-            bounding = Conditions.join(within).inequalities
-
-            def violation(z: np.ndarray) -> float:
-                return max(space.violation(z), violation_of_rows(space.mesh.chain, z, bounding))
-
-            rough = [Rows.entry(chain.size + c, 1) for c in range(space.curves)]
-            chain = chain._replace(extra=space.curves)
-            problem = replace(problem, chain=chain, conditions=conditions, violation=violation)
-        terms = [Hinges.uniform(rows, lam, lam) for rows, lam in zip(rough, lams, strict=True)]
-        return replace(problem, penalty=Hinges.stack(terms))
+            problem = _with_bounds(problem, rough)
+            rough = [Rows.entry(layout.size + c, 1) for c in range(space.curves)]
+        terms = [
+            PiecewiseLinear.uniform(rows, lam, lam) for rows, lam in zip(rough, lams, strict=True)
+        ]
+        return replace(problem, penalty=PiecewiseLinear.stack(terms))
 
     def loss(
         self, zs: np.ndarray, tau: float | np.ndarray, zero: float = TARGET
@@ -231,7 +223,9 @@ class QuantileProgram:
         if solver != "auto":
             return on_all_knots()[0]
         found = None
-        if self.penalty == "tv" and pays(self.space.mesh.knots.size, len(self.sample), min(lams)):
+        if self.penalty == "tv" and generation_is_faster(
+            self.space.mesh.knots.size, len(self.sample), min(lams)
+        ):
             found = self._on_few_knots(lams, near)
         fit, problem = found or on_all_knots()
         return fit if fit.solution.vertex else _cross_over(fit, problem, lams)
@@ -239,8 +233,10 @@ class QuantileProgram:
     def _on_all_knots(
         self, lams: Sequence[float], solver: str, near: QuantileFit | None, cutoff: float
     ) -> tuple[QuantileFit, Problem]:
-        problem, start, residual = self.problem(lams), None, None
-        if near is not None and problem.n_rows * problem.chain.dimension > _WARM_START_FROM:
+        problem = self.problem(lams)
+        start = None
+        residual = None
+        if near is not None and problem.n_rows * problem.layout.dimension > _WARM_START_FROM:
             start = self._start(near, problem)
             if near.program.space is not self.space and self.space.curves == 1:
                 residual = near.program.residuals(near.solution.z)
@@ -254,22 +250,50 @@ class QuantileProgram:
         x = self.sample.merged[0].x
         try:
             space, problem, solution = solve_on_few_knots(
-                lambda space: self.on(space).problem(lams), _compiled, self.space, x, lams, similar
+                lambda space: self.with_space(space).problem(lams),
+                _compiled,
+                self.space,
+                x,
+                lams,
+                similar,
             )
         except SolverFailure:
             return None
         return (
-            (QuantileFit(self.on(space), solution), problem) if solution.gap <= TOLERANCE else None
+            (QuantileFit(self.with_space(space), solution), problem)
+            if solution.gap <= TOLERANCE
+            else None
         )
 
     def _start(self, near: QuantileFit, problem: Problem) -> np.ndarray:
         """Rewrite a similar fit for this program's knots."""
-        old, mesh = near.program.space.mesh, self.space.mesh
+        old = near.program.space.mesh
+        mesh = self.space.mesh
         curves = [
             z if old is mesh else old.express(z, mesh) for z in near.program.split(near.solution.z)
         ]
-        bounds = [np.abs(self.roughness(z)).max(initial=0.0) for z in curves[: problem.chain.extra]]
+        bounds = [
+            np.abs(self.roughness(z)).max(initial=0.0) for z in curves[: problem.layout.extra]
+        ]
         return np.concatenate([*curves, bounds])
+
+
+def _with_bounds(problem: Problem, curvatures: list[Rows]) -> Problem:
+    """Add for each curve an unknown that bounds its |g''| (He & Ng 1999, equation 6)."""
+    layout = problem.layout
+    within = Rows.stack(
+        [
+            Rows.entry(layout.size + c, rows.size).minus(rows.scaled(sign))
+            for c, rows in enumerate(curvatures)
+            for sign in (1.0, -1.0)
+        ]
+    )
+    return replace(
+        problem,
+        layout=layout._replace(extra=layout.curves),
+        conditions=Conditions.join([problem.conditions, Conditions(within)]),
+        violation=lambda z: max(problem.violation(z), violation_of_rows(layout, z, within)),
+    )
 
 
 def _compiled(problem: Problem, start: np.ndarray | None) -> Solution:
@@ -282,11 +306,11 @@ def _cross_over(fit: QuantileFit, whole: Problem, lams: Sequence[float]) -> Quan
     mesh = program.space.mesh
     jumps = np.abs(mesh.jump_rows().times(program.split(solution.z).T)).max(axis=1)
     objective = whole.objective(solution.z)
-    for threshold in (1e-5, 1e-8):
+    for threshold in _LEAST_BENDS:
         kept = np.concatenate([[True], jumps > threshold, [True]])
         if program.space.curves * kept.sum() > dispatch.SIMPLEX_LIMIT:
             break
-        reduced = program.on(program.space.on(mesh.knots[kept]))
+        reduced = program.with_space(program.space.with_knots(mesh.knots[kept]))
         problem = reduced.problem(lams)
         try:
             vertex = dispatch.solve_linear(problem, reduced._start(fit, problem), vertex=True)

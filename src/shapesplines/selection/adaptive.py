@@ -13,7 +13,7 @@ import numpy as np
 
 from shapesplines.programs.least_squares import LeastSquares
 from shapesplines.selection.likelihood import Smoothness, smoothness
-from shapesplines.solvers.demmler_reinsch import Diagonalised
+from shapesplines.solvers.quadratic.demmler_reinsch import DemmlerReinsch
 
 # The next five were set by simulation, on the development curves of ``accuracy_curves.py``.
 # A variance is updated from a neighbourhood of about this many degrees of freedom each way,
@@ -56,13 +56,17 @@ class _Posterior(NamedTuple):
 
 
 def adapted(
-    program: LeastSquares, form: Diagonalised, n: int, plain: Smoothness, decays: Sequence[float]
+    program: LeastSquares,
+    decomposition: DemmlerReinsch,
+    n: int,
+    plain: Smoothness,
+    decays: Sequence[float],
 ) -> Iterator[Component]:
     """Adapt the `plain` spline prior round by round, for as long as its evidence rises."""
-    first = form.unpenalised
-    modes = program.roughness.times(form.directions[:, first:])
-    design = modes * form.strength[first:]
-    posterior = _Posterior(plain, modes, form.target[first:], plain.kept[first:])
+    first = decomposition.unpenalised
+    modes = program.roughness.times(decomposition.directions[:, first:])
+    design = modes * decomposition.singular_values[first:]
+    posterior = _Posterior(plain, modes, decomposition.target[first:], plain.kept[first:])
     log_variances = np.zeros(program.space.mesh.n_pieces)
     to_beat = -_FIXED_COST
     plain_fit = posterior.kept * posterior.target
@@ -71,11 +75,13 @@ def adapted(
         log_variances += _update(posterior, noise)
         deviations = np.exp((log_variances - log_variances.max()) / 2)
         scaled = design * np.repeat(deviations, len(design) // deviations.size)[:, None]
-        posterior, fitted = _posterior(scaled, form, n, decays)
+        posterior, fitted = _posterior(scaled, decomposition, n, decays)
         cost = _FIXED_COST + _COST_OF_VARIATION * np.abs(np.diff(log_variances)).sum()
         # Evidence assumes even noise. A gain made at an outlier, or where the noise is larger,
         # is scaled down as a quasi-likelihood is.
-        dispersion = _noise_under(fitted - plain_fit, program, form, noise) / posterior.variance
+        dispersion = (
+            _noise_under(fitted - plain_fit, program, decomposition, noise) / posterior.variance
+        )
         gain = posterior.smoothness.evidence - plain.evidence
         evidence = plain.evidence + min(gain, gain / max(dispersion, 1.0)) - cost
         yield Component(evidence, fitted, posterior.kept.sum())
@@ -101,11 +107,11 @@ def _local_noise(program: LeastSquares) -> np.ndarray:
 
 
 def _noise_under(
-    change: np.ndarray, program: LeastSquares, form: Diagonalised, noise: np.ndarray
+    change: np.ndarray, program: LeastSquares, decomposition: DemmlerReinsch, noise: np.ndarray
 ) -> float:
     """Average the pieces' `noise` over where a `change` of the penalised targets moves the fit."""
     data = program.data
-    z = form.spline(np.append(np.zeros(form.unpenalised), change))
+    z = decomposition.spline(np.append(np.zeros(decomposition.unpenalised), change))
     squares = np.square(data(z) + data.offset)
     pieces = data.columns[:, 0] // (program.space.mesh.degree + 1)
     return float(squares @ noise[pieces] / (squares.sum() + np.finfo(float).tiny))
@@ -129,19 +135,23 @@ def _update(posterior: _Posterior, noise: np.ndarray) -> np.ndarray:
 
 
 def _posterior(
-    design: np.ndarray, form: Diagonalised, n: int, decays: Sequence[float]
+    design: np.ndarray, decomposition: DemmlerReinsch, n: int, decays: Sequence[float]
 ) -> tuple[_Posterior, np.ndarray]:
     """Weigh every lam and decay for targets of covariance ``design.T @ design``; give the mean."""
-    first = form.unpenalised
+    first = decomposition.unpenalised
     eigenvalues, vectors = np.linalg.eigh(design.T @ design)
     known = np.flatnonzero(eigenvalues > _ROUNDING * eigenvalues[-1])[::-1]
     vectors = vectors[:, known]
-    strength = np.sqrt(eigenvalues[known])
-    target = form.target[first:] @ vectors
-    residual = form.residual + np.square(form.target[first:] - vectors @ target).sum()
-    rotated = form._replace(strength=strength, target=target, unpenalised=0, residual=residual)
+    singular_values = np.sqrt(eigenvalues[known])
+    target = decomposition.target[first:] @ vectors
+    residual = (
+        decomposition.residual + np.square(decomposition.target[first:] - vectors @ target).sum()
+    )
+    rotated = decomposition._replace(
+        singular_values=singular_values, target=target, unpenalised=0, residual=residual
+    )
     models = smoothness(rotated, n - first, decays)
-    modes = design @ (vectors / strength)
+    modes = design @ (vectors / singular_values)
     # By way of the design, so that rounding stays small in directions that the data hardly see.
-    fitted = modes @ (models.kept * target / strength) @ design
+    fitted = modes @ (models.kept * target / singular_values) @ design
     return _Posterior(models, modes, target, models.kept), fitted

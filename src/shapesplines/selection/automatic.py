@@ -32,13 +32,13 @@ def averaged(program: LeastSquares, solver: str) -> tuple[Solution, Selection, f
     """
     thinned = search_program(program)
     average = posterior_mean(thinned)
-    lams = lam_range(average.form)
-    mean = average.form.spline(average.fitted)
+    lams = lam_range(average.decomposition)
+    mean = average.decomposition.spline(average.fitted)
     scores = _free_distances(thinned, average, lams)
     lam = _vertex(lams, scores, _tie(thinned, average))
     if thinned is not program:
         mean = thinned.space.mesh.express(mean, program.space.mesh)
-    squares = thinned.form.strength[program.order :] ** 2
+    squares = thinned.decomposition.singular_values[program.order :] ** 2
     squares = squares[squares > 0]
     stiffness = min(lam, squares[:_DIRECTIONS_KEPT].min(initial=np.inf))
     solution = program.nearest(mean, stiffness, solver)
@@ -53,17 +53,17 @@ def nearest_lam(program: LeastSquares, lams: np.ndarray | None) -> Selection:
     The choice is one of `lams`, which should fall, or any positive number if they are not given.
     """
     average = posterior_mean(program)
-    mean = average.form.spline(average.fitted)
+    mean = average.decomposition.spline(average.fitted)
     tie = _tie(program, average)
 
     def distances(values: np.ndarray) -> np.ndarray:
-        apart = program.data.times((program.along(values).z - mean).T)
+        apart = program.data.times((program.fit_each(values).z - mean).T)
         return np.square(apart).sum(axis=0) / len(program.sample)
 
     if lams is not None:
         scores = distances(lams)
         return _record(program, lams, scores, lams[first_best(scores, tie)])
-    grid = lam_range(program.form)
+    grid = lam_range(program.decomposition)
     free = first_best(_free_distances(program, average, grid), tie)
     start = max(free - _ABOVE, 0)
     stop = free + _BELOW + 1
@@ -84,11 +84,14 @@ def _tie(program: LeastSquares, average: Average) -> float:
 
 
 def _free_distances(program: LeastSquares, average: Average, lams: np.ndarray) -> np.ndarray:
-    form = average.form
+    decomposition = average.decomposition
     first = program.order
-    strength = form.strength[first:] ** 2
-    apart = strength / (strength + lams[:, None]) * form.target[first:] - average.fitted[first:]
-    in_line = np.square(form.target[:first] - average.fitted[:first]).sum()
+    singular_values = decomposition.singular_values[first:] ** 2
+    apart = (
+        singular_values / (singular_values + lams[:, None]) * decomposition.target[first:]
+        - average.fitted[first:]
+    )
+    in_line = np.square(decomposition.target[:first] - average.fitted[:first]).sum()
     return (np.square(apart).sum(axis=1) + in_line) / len(program.sample)
 
 

@@ -15,7 +15,7 @@ from shapesplines.selection.adaptive import adapted
 from shapesplines.selection.likelihood import EXACT, log_prior, smoothness
 from shapesplines.selection.priors import PLACES, Priors, priors
 from shapesplines.shapes import Point
-from shapesplines.solvers.demmler_reinsch import Diagonalised, diagonalise
+from shapesplines.solvers.quadratic.demmler_reinsch import DemmlerReinsch, decompose
 from shapesplines.splines.rows import Rows
 
 # The decay of a spline that penalises derivative 1.5, 2, 3 or 4, relative to the second.
@@ -33,9 +33,9 @@ _PLAINLY_NOT_NOISE = 10.0
 
 
 class Average(NamedTuple):
-    """The posterior means of the target of `form`, of the degrees of freedom and of sigma**2."""
+    """The posterior means of the `decomposition`'s target, of df and of sigma**2."""
 
-    form: Diagonalised
+    decomposition: DemmlerReinsch
     fitted: np.ndarray
     df: float
     variance: float
@@ -43,32 +43,34 @@ class Average(NamedTuple):
 
 def posterior_mean(program: LeastSquares) -> Average:
     """Average over splines of every lam and decay and, if cubic, over `adapted` and `priors`."""
-    form, n = _with_points(program)
-    splines = smoothness(form, n, _DECAYS)
+    decomposition, n = _with_points(program)
+    splines = smoothness(decomposition, n, _DECAYS)
     variance = float(splines.probabilities @ splines.variances)
-    if program.order != 2 or not form.strength[2:].any():
-        return Average(form, splines.kept * form.target, splines.kept.sum(), variance)
+    if program.order != 2 or not decomposition.singular_values[2:].any():
+        return Average(
+            decomposition, splines.kept * decomposition.target, splines.kept.sum(), variance
+        )
     mesh = program.space.mesh
     x = program.sample.x
-    slopes = mesh.rows(x[0] + PLACES * (x[-1] - x[0]), 1).times(form.directions)
-    first, last = mesh.rows(x[[0, -1]]).times(form.directions)
+    slopes = mesh.rows(x[0] + PLACES * (x[-1] - x[0]), 1).times(decomposition.directions)
+    first, last = mesh.rows(x[[0, -1]]).times(decomposition.directions)
     bends = np.diff(slopes[:, 2:], axis=0)
     rises = last - first
     # Coordinates run over the straight line of mean zero, and then the penalised directions.
     tilt = rises[:2] / np.linalg.norm(rises[:2])
-    target = np.append(form.target[:2] @ tilt, form.target[2:])
-    residual = form.residual + EXACT * n
+    target = np.append(decomposition.target[:2] @ tilt, decomposition.target[2:])
+    residual = decomposition.residual + EXACT * n
     # A free straight line has a slope whose prior variance is the whole sum of squares.
     free_line = _constant(n - 2) - np.log(2 * np.pi * (residual + target @ target)) / 2
     logs = [np.array([splines.evidence + np.log(_SPLINES / len(_DECAYS)) + free_line])]
-    means = [np.append(target[0], (splines.kept * form.target)[2:])]
+    means = [np.append(target[0], (splines.kept * decomposition.target)[2:])]
     dfs = [np.array([splines.kept.sum()])]
-    for component in adapted(program, form, n, splines, _DECAYS):
+    for component in adapted(program, decomposition, n, splines, _DECAYS):
         logs.append(np.array([component.evidence + np.log(_SPLINES / len(_DECAYS)) + free_line]))
         means.append(np.append(target[0], component.fitted))
         dfs.append(np.array([2 + component.df]))
     for group in priors():
-        design = _design(group, bends, rises, form.strength)
+        design = _design(group, bends, rises, decomposition.singular_values)
         evidence, mean, df = _evidence(group, design, target, residual, n)
         logs.append(evidence + np.where(group.bends_only, free_line, _constant(n - 1)))
         means.append(mean)
@@ -77,9 +79,9 @@ def posterior_mean(program: LeastSquares) -> Average:
     probabilities = np.exp(every - every.max())
     probabilities /= probabilities.sum()
     mean = probabilities @ np.vstack(means)
-    line = form.target[:2] + (mean[0] - target[0]) * tilt
+    line = decomposition.target[:2] + (mean[0] - target[0]) * tilt
     df = probabilities @ np.concatenate(dfs)
-    return _twiced(Average(form, np.append(line, mean[1:]), df, variance), n)
+    return _twiced(Average(decomposition, np.append(line, mean[1:]), df, variance), n)
 
 
 def _twiced(average: Average, n: int) -> Average:
@@ -87,10 +89,10 @@ def _twiced(average: Average, n: int) -> Average:
 
     The functions of `priors` are tabulated to four digits, and nearly exact data have more.
     """
-    form = average.form
-    rest = form.target - average.fitted
-    models = smoothness(form._replace(target=rest), n)
-    squares = form.residual + rest[2:] @ rest[2:] + EXACT * n
+    decomposition = average.decomposition
+    rest = decomposition.target - average.fitted
+    models = smoothness(decomposition._replace(target=rest), n)
+    squares = decomposition.residual + rest[2:] @ rest[2:] + EXACT * n
     evidence_of_noise = -max(n - 2, 1) * np.log(squares) / 2
     if models.evidence < evidence_of_noise + _PLAINLY_NOT_NOISE:
         return average
@@ -98,22 +100,22 @@ def _twiced(average: Average, n: int) -> Average:
     return average._replace(fitted=fitted, df=max(average.df, models.kept.sum()))
 
 
-def _with_points(program: LeastSquares) -> tuple[Diagonalised, int]:
+def _with_points(program: LeastSquares) -> tuple[DemmlerReinsch, int]:
     """Count each point that the curve must pass through as a row that outweighs all the data."""
     n = len(program.sample)
     mesh = program.space.mesh
     points = [shape for shape in program.space.shapes if isinstance(shape, Point)]
     through = sorted({(p.x, p.y) for p in points if (p.nu, p.sense) == (0, "==")})
     if not through:
-        return program.form, n
+        return program.decomposition, n
     x, y = np.array(through, float).T
-    pins = mesh.rows(x.copy()).less((y - mesh.units.y_centre) / mesh.units.y_scale)
+    pins = mesh.rows(x.copy()).minus_constant((y - mesh.units.y_centre) / mesh.units.y_scale)
     rows = Rows.stack([program.data, pins.scaled(np.sqrt(_POINT_WEIGHT * n))])
-    return diagonalise(rows, program.basis, program.order), n + x.size
+    return decompose(rows, program.basis, program.order), n + x.size
 
 
 def _design(
-    group: Priors, bends: np.ndarray, rises: np.ndarray, strength: np.ndarray
+    group: Priors, bends: np.ndarray, rises: np.ndarray, singular_values: np.ndarray
 ) -> np.ndarray:
     """Give each prior's X', from the directions' changes of slope between `PLACES` and rises.
 
@@ -122,7 +124,7 @@ def _design(
     """
     rough = group.bends.reshape(-1, len(bends)) @ bends
     line = (group.rises.ravel() - rough @ rises[2:]) / np.linalg.norm(rises[:2])
-    design = np.column_stack([line, rough * strength[2:]]).reshape(*group.rises.shape, -1)
+    design = np.column_stack([line, rough * singular_values[2:]]).reshape(*group.rises.shape, -1)
     design[group.bends_only, :, 0] = 0.0
     return design
 
@@ -139,16 +141,16 @@ def _evidence(
     totals = target[1:] @ target[1:] + np.where(bends_only, 0.0, target[0] ** 2)[:, None]
     sizes, rotations = np.linalg.eigh(design @ design.swapaxes(1, 2))
     factors = _SIGNALS / np.maximum(sizes[:, -1:], _LEAST_EIGENVALUE)
-    along = (design @ target)[:, None] @ rotations
+    projections = (design @ target)[:, None] @ rotations
     lost = 1 / (1 + np.maximum(sizes, 0.0)[..., None] * factors[:, None])
-    squares = residual + np.maximum(totals - factors * (along**2 @ lost)[:, 0], 0.0)
+    squares = residual + np.maximum(totals - factors * (projections**2 @ lost)[:, 0], 0.0)
     df = sizes.shape[1] - lost.sum(axis=1)
     logs = power[:, None] * log_prior(df, contrasts)
     logs -= (contrasts * np.log(squares) - np.log(lost).sum(axis=1)) / 2
     top = logs.max(axis=1)
     shares = np.exp(logs - top[:, None])
     sums = shares.sum(axis=1)
-    rotated = along * ((shares * factors)[:, None] @ lost.swapaxes(1, 2))
+    rotated = projections * ((shares * factors)[:, None] @ lost.swapaxes(1, 2))
     means = (rotated @ rotations.swapaxes(1, 2) @ design)[:, 0] / sums[:, None]
     means[bends_only, 0] = target[0]
     return (

@@ -17,7 +17,7 @@ _CV_SHARE = 0.2
 _GCV_SHARE = 0.5
 # At this multiple of the strongest direction's lam, the fit is within 1% of a polynomial.
 _STIFFEST = 100
-# The last strength over the first: the grid spans enough on few knots, and stays clear of rounding.
+# The last singular value over the first: enough span on few knots, yet clear of rounding.
 _WEAKEST_RANGE = (1e-7, 0.1)
 # Keeps GCV finite at interpolation.
 _LEAST_RESIDUAL_DF = 1e-3
@@ -30,16 +30,16 @@ _COMPRESS_FROM = 10
 def default_grid(program: LeastSquares, size: int, share: float = _GCV_SHARE) -> np.ndarray:
     """Span, falling, from nearly a polynomial to a degree of freedom for a `share` of the x values.
 
-    A direction of strength s keeps half its size at lam = s**2, so the grid follows the design
-    and is free of units.
+    A direction of singular value s keeps half its size at lam = s**2, so the grid follows the
+    design and is free of units.
     """
-    strength = program.form.strength[program.order :]
-    strength = strength[strength > 0]
-    if not strength.size:
+    singular_values = program.decomposition.singular_values[program.order :]
+    singular_values = singular_values[singular_values > 0]
+    if not singular_values.size:
         return np.ones(1)
-    last = min(strength.size - 1, int(share * program.sample.distinct.size))
-    weakest = np.clip(strength[last], *(strength[0] * np.array(_WEAKEST_RANGE)))
-    return np.geomspace(_STIFFEST * strength[0] ** 2, weakest**2, size)
+    last = min(singular_values.size - 1, int(share * program.sample.distinct.size))
+    weakest = np.clip(singular_values[last], *(singular_values[0] * np.array(_WEAKEST_RANGE)))
+    return np.geomspace(_STIFFEST * singular_values[0] ** 2, weakest**2, size)
 
 
 def cross_validate(
@@ -60,7 +60,7 @@ def cross_validate(
         rows = Rows.stack(parts)
         sizes = np.array([part.size for part in parts])
     else:
-        rows = space.mesh.rows(sample.x).less(sample.standard_y)
+        rows = space.mesh.rows(sample.x).minus_constant(sample.standard_y)
         rows = rows.scaled(np.sqrt(sample.standard_weights)).take(fold_of.argsort(kind="stable"))
         sizes = np.bincount(fold_of)
     starts = np.append(0, sizes.cumsum())
@@ -76,7 +76,7 @@ def generalised(program: LeastSquares, lams: np.ndarray | None) -> Selection:
     n = len(program.sample)
 
     def score(grid: np.ndarray) -> np.ndarray:
-        fits = program.along(grid)
+        fits = program.fit_each(grid)
         residual_df = np.maximum(n - fits.df, _LEAST_RESIDUAL_DF)
         return n * program.data.sums_of_squares(fits.z) / residual_df**2
 

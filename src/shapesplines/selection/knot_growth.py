@@ -65,14 +65,14 @@ def with_enough_knots(program: LeastSquares, candidates: np.ndarray) -> LeastSqu
 
 
 def _on(program: LeastSquares, knots: np.ndarray) -> LeastSquares:
-    return replace(program, space=program.space.on(knots))
+    return replace(program, space=program.space.with_knots(knots))
 
 
 def _lack_of_fit(program: LeastSquares) -> np.ndarray:
     """Give each piece the chi-square of its parts' mean residuals."""
     sample = program.sample
     mesh = program.space.mesh
-    free_fit = program.form.spline(program.form.target)
+    free_fit = program.decomposition.spline(program.decomposition.target)
     totals = sample.standard_weights * (sample.standard_y - mesh.rows(sample.x)(free_fit))
     weights = sample.standard_weights
     if sample.distinct.size < len(sample):

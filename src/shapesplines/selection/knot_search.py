@@ -10,9 +10,9 @@ from shapesplines.errors import ConvergenceError, SelectionWarning
 from shapesplines.programs.path import NEGLIGIBLE_RESIDUAL, log_mean_loss
 from shapesplines.programs.quantile import QuantileFit, QuantileProgram
 from shapesplines.selection import Selection
-from shapesplines.solvers.aggregation import Outclassed, is_small, relaxation
+from shapesplines.solvers.linear.aggregation import Outclassed, is_small, relaxation
+from shapesplines.solvers.linear.simplex import solve_simplex
 from shapesplines.solvers.problem import Infeasible, SolverFailure
-from shapesplines.solvers.simplex import solve_simplex
 from shapesplines.splines.conditions import Conditions
 from shapesplines.splines.knots import quantile_knots
 from shapesplines.splines.rows import Rows
@@ -104,7 +104,7 @@ class KnotSearch:
         jumps = program.space.mesh.jump_rows()
         inequalities = problem.conditions.inequalities
         equalities = problem.conditions.equalities
-        cutoff = self._cutoff(program, problem.chain.dimension - 1)
+        cutoff = self._cutoff(program, problem.layout.dimension - 1)
 
         def needed(k: int) -> bool:
             smooth = Rows.stack([equalities, jumps.take(np.array([k - 1]))])
@@ -135,7 +135,7 @@ class KnotSearch:
         before = self.fit
         for knots in candidates:
             program = self._build(knots)
-            parameters = program.space.mesh.chain.dimension
+            parameters = program.space.mesh.layout.dimension
             n = len(program.sample)
             # Replicates that differ cannot all be interpolated, however many the parameters.
             saturated = min(parameters, program.sample.distinct.size) > _SATURATED_SHARE * n

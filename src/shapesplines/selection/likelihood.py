@@ -1,8 +1,9 @@
 """The smoothing spline as a Gaussian model, and what the data then say about its smoothness.
 
-In a diagonalised problem, the target of a penalised direction of strength s is signal plus noise,
-whose variances have the ratio ``(s**2 / lam)**decay``. A decay of 1 is Wahba's (1978) prior for the
-spline; a higher one suits smoother functions. The polynomial part and log(sigma) have flat priors.
+In the basis of Demmler and Reinsch, the target of a penalised direction of singular value s is
+signal plus noise, whose variances have the ratio ``(s**2 / lam)**decay``. A decay of 1 is Wahba's
+(1978) prior for the spline; a higher one suits smoother functions. The polynomial part and
+log(sigma) have flat priors.
 """
 
 from collections.abc import Sequence
@@ -10,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shapesplines.solvers.demmler_reinsch import Diagonalised
+from shapesplines.solvers.quadratic.demmler_reinsch import DemmlerReinsch
 
 # The likelihood changes little over a quarter of a decade of lam.
 _STEPS_IN_A_DECADE = 4
@@ -35,21 +36,21 @@ class Smoothness(NamedTuple):
     kept: np.ndarray
     evidence: float
 
-    def mean(self, form: Diagonalised) -> np.ndarray:
+    def mean(self, decomposition: DemmlerReinsch) -> np.ndarray:
         """Give the spline that is the posterior mean, without shapes."""
-        return form.spline(self.kept * form.target)
+        return decomposition.spline(self.kept * decomposition.target)
 
 
-def lam_range(form: Diagonalised) -> np.ndarray:
+def lam_range(decomposition: DemmlerReinsch) -> np.ndarray:
     """Span, falling in equal ratios, from nearly a polynomial to nearly no penalty."""
-    strength = form.strength[form.unpenalised :]
-    if not strength.any():
+    singular_values = decomposition.singular_values[decomposition.unpenalised :]
+    if not singular_values.any():
         return np.ones(1)
-    weakest = max(strength[strength > 0][-1] / strength[0], _WEAKEST)
+    weakest = max(singular_values[singular_values > 0][-1] / singular_values[0], _WEAKEST)
     step = 1 / _STEPS_IN_A_DECADE
     # A part of a step more, so that rounding cannot drop the last value.
     decades = np.arange(_MARGIN, 2 * np.log10(weakest) - _MARGIN - 0.4 * step, -step)
-    return strength[0] ** 2 * 10**decades
+    return singular_values[0] ** 2 * 10**decades
 
 
 def log_prior(df: np.ndarray, contrasts: int | np.ndarray) -> np.ndarray:
@@ -61,17 +62,19 @@ def log_prior(df: np.ndarray, contrasts: int | np.ndarray) -> np.ndarray:
     return np.log(np.maximum(df * (1 - df / contrasts) / 4, np.finfo(float).tiny))
 
 
-def smoothness(form: Diagonalised, n: int, decays: Sequence[float] = (1.0,)) -> Smoothness:
+def smoothness(
+    decomposition: DemmlerReinsch, n: int, decays: Sequence[float] = (1.0,)
+) -> Smoothness:
     """Weigh every lam and decay by its restricted likelihood (Wahba 1985) and `log_prior`."""
-    lams = lam_range(form)
-    first = form.unpenalised
+    lams = lam_range(decomposition)
+    first = decomposition.unpenalised
     powers = np.array(decays)[:, None, None]
-    ratios = form.strength[first:] ** (2 * powers) * lams[:, None] ** -powers
+    ratios = decomposition.singular_values[first:] ** (2 * powers) * lams[:, None] ** -powers
     ratios = ratios.reshape(len(decays) * lams.size, -1)
     lost = 1 / (1 + ratios)
     contrasts = max(n - first, 1)
     kept = ratios * lost
-    squares = form.residual + lost @ form.target[first:] ** 2 + EXACT * n
+    squares = decomposition.residual + lost @ decomposition.target[first:] ** 2 + EXACT * n
     df = kept.sum(axis=1)
     deviances = contrasts * np.log(squares) + np.log1p(ratios).sum(axis=1)
     logs = log_prior(df, contrasts) - deviances / 2

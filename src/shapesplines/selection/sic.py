@@ -10,7 +10,7 @@ import numpy as np
 from shapesplines.errors import ConvergenceError, SelectionWarning
 from shapesplines.programs.path import (
     NEGLIGIBLE_RESIDUAL,
-    Path,
+    ExactPath,
     fit_on,
     lam_path,
     log_mean_loss,
@@ -20,6 +20,7 @@ from shapesplines.programs.path import (
 from shapesplines.programs.quantile import QuantileFit, QuantileProgram
 from shapesplines.sample import Sample
 from shapesplines.selection import Selection, first_best
+from shapesplines.selection.search import Search
 from shapesplines.solvers.problem import Infeasible, SolverFailure
 
 # Up to this `path_work` the exact path takes no longer than a grid.
@@ -46,14 +47,6 @@ _DIFFERENCE_ORDER = 3
 _FEW_DIFFERENCES = 2
 # The smallest lam of a path is 0 and its largest infinite; each interval is cut to this ratio.
 _OPEN_INTERVAL_RATIO = 4.0
-
-
-class Chosen(NamedTuple):
-    """The outcome of a search: its record, the best fit, and the exact path if one was traced."""
-
-    selection: Selection
-    fit: QuantileFit
-    path: Path | None
 
 
 class _Scores(NamedTuple):
@@ -144,7 +137,7 @@ def choose_lam(
     grid: np.ndarray | None = None,
     start: float | None = None,
     factor: float = 1.0,
-) -> Chosen:
+) -> Search:
     """Minimise SIC over `grid`, else over the exact path or, if that is long, a geometric grid.
 
     `count` names the field of `Measures` that is SIC's p. `grid` and `start` are in the user's
@@ -160,7 +153,7 @@ def choose_lam(
     return _on_grid(program, count, grid, start, max(factor, _GRID_RATIO))
 
 
-def _on_path(program: QuantileProgram, path: Path, start: float | None) -> Chosen:
+def _on_path(program: QuantileProgram, path: ExactPath, start: float | None) -> Search:
     # Any lam in an interval gives its curve; one in the middle gives it again after rounding.
     lower = np.where(path.lower > 0, path.lower, path.upper / _OPEN_INTERVAL_RATIO)
     upper = np.where(np.isinf(path.upper), _OPEN_INTERVAL_RATIO * lower, path.upper)
@@ -169,12 +162,12 @@ def _on_path(program: QuantileProgram, path: Path, start: float | None) -> Chose
     scores = _Criterion(program)(path.loss[::-1], path.dimension[::-1], path.interpolated[::-1])
     rougher_exist = not _is_smoothing_spline(program)
     selection, best = _select(middle[::-1], scores, start, rougher_exist)
-    return Chosen(selection, fit_on(path, len(path) - 1 - best), path)
+    return Search(selection, fit_on(path, len(path) - 1 - best), path)
 
 
 def _on_grid(
     program: QuantileProgram, count: str, grid: np.ndarray | None, start: float | None, ratio: float
-) -> Chosen:
+) -> Search:
     lams = _falling_grid(program, start, ratio) if grid is None else grid
     criterion = _Criterion(program)
     fits: list[QuantileFit] = []
@@ -187,18 +180,18 @@ def _on_grid(
             if not fits or grid is not None:
                 raise
             break  # Rougher fits are beyond the solvers; if one might win, `_select` warns.
-        fits.append(fit.light())
+        fits.append(fit.without_duals())
         measures = fit.program.measure(fit.solution.z[None], program.taus[0], fit.solution.zero)
         measured.append((measures.loss, getattr(measures, count), measures.interpolated))
         scores = criterion(*np.hstack(measured))
-        saturated = measures.parameters[0] >= program.space.mesh.chain.dimension
+        saturated = measures.parameters[0] >= program.space.mesh.layout.dimension
         finished = grid is None and criterion.finished(scores, measures.loss[0], saturated)
         if finished:
             break
     cut_short = not finished and len(fits) < lams.size
     rougher_exist = cut_short or grid is not None or not _is_smoothing_spline(program)
     selection, best = _select(lams[: len(fits)], scores, start, rougher_exist)
-    return Chosen(selection, fits[best], None)
+    return Search(selection, fits[best])
 
 
 def _falling_grid(program: QuantileProgram, start: float | None, ratio: float) -> np.ndarray:

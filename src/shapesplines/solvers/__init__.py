@@ -1,1 +1,1 @@
-"""Optimisation algorithms, one to a file. They know nothing of methods or papers."""
+"""Algorithms for a `problem.Problem`. They see rows and layouts, and know nothing of shapes."""

@@ -9,6 +9,16 @@ from shapesplines.solvers.problem import TARGET, TOLERANCE, Problem, Solution, S
 from shapesplines.splines.conditions import Conditions
 from shapesplines.splines.rows import Rows
 
+# Each round shrinks a dip some thirtyfold, so a dozen rounds reach any tolerance unless rounding
+# is in the way. From then on, dips are judged on the scale of their own derivative.
+_USUAL_ROUNDS = 12
+_MOST_ROUNDS = 60
+# The depth allowed under squares. An error in a linear program's conditions moves its solution
+# much further, so that is held to the solvers' target.
+_DEPTH_UNDER_SQUARES = 0.3 * TOLERANCE
+# A dip moves when it is cut, so cuts go to either side too, at these shares of its half width.
+_CUT_PLACES = np.array([-0.6, -0.2, 0.0, 0.2, 0.6])
+
 Solver = Callable[[Problem, np.ndarray | None], Solution]
 
 
@@ -20,20 +30,20 @@ def solve_with_cuts(solver: Solver, problem: Problem, start: np.ndarray | None) 
     segments = problem.conditions.segments
     if not segments.size:
         return solver(problem, start)
-    rows, equalities = problem.conditions.inequalities, problem.conditions.equalities
-    # An error in a linear program's conditions moves its solution much further.
-    allowed = 0.3 * TOLERANCE if problem.squares.size else TARGET
-    for _ in range(60):
+    rows = problem.conditions.inequalities
+    equalities = problem.conditions.equalities
+    allowed = _DEPTH_UNDER_SQUARES if problem.squares.size else TARGET
+    for round_ in range(_MOST_ROUNDS):
         solution = solver(replace(problem, conditions=Conditions(rows, equalities)), start)
         place, depth = segments.dips(solution.z)
         which = np.flatnonzero(depth < -allowed)
-        if not which.size or problem.violation(solution.z) <= allowed:
+        if not which.size or (round_ >= _USUAL_ROUNDS and problem.violation(solution.z) <= allowed):
             return solution
-        # The dip will move, so cut to either side of it too: that saves most rounds.
-        bend = segments.rows_at(which, place[which], 2)(solution.z)
-        half_width = np.sqrt(-2 * depth[which] / np.maximum(bend, 1e-300))
-        places = place[which, None] + half_width[:, None] * [-0.6, -0.2, 0.0, 0.2, 0.6]
+        curvature = segments.rows_at(which, place[which], 2)(solution.z)
+        half_width = np.sqrt(-2 * depth[which] / np.maximum(curvature, np.finfo(float).tiny))
+        places = place[which, None] + half_width[:, None] * _CUT_PLACES
         inside = (places > 0) & (places < 1)
         cuts = segments.rows_at(np.repeat(which, inside.sum(axis=1)), places[inside])
-        rows, start = Rows.stack([rows, cuts]), solution.z
+        rows = Rows.stack([rows, cuts])
+        start = solution.z
     raise SolverFailure("the cutting planes did not close in on the shape")

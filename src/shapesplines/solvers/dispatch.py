@@ -6,23 +6,22 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
-from scipy.interpolate import PPoly
 
 from shapesplines.errors import ConvergenceError
-from shapesplines.solvers import rescaled_active_set, rescaled_simplex
-from shapesplines.solvers.aggregation import solve_aggregated
 from shapesplines.solvers.cutting import solve_with_cuts
-from shapesplines.solvers.interior_point import solve_interior
+from shapesplines.solvers.interior.predictor_corrector import solve_interior
+from shapesplines.solvers.linear import rescaled as rescaled_simplex
+from shapesplines.solvers.linear.aggregation import solve_aggregated
+from shapesplines.solvers.linear.simplex import solve_simplex
 from shapesplines.solvers.problem import TOLERANCE, Infeasible, Problem, Solution, SolverFailure
-from shapesplines.solvers.reference import solve_reference
-from shapesplines.solvers.simplex import solve_simplex
-from shapesplines.splines.certificate import violation_of_curve
+from shapesplines.solvers.quadratic import rescaled as rescaled_active_set
+from shapesplines.solvers.reference.statement import solve_reference
 from shapesplines.splines.conditions import Conditions
-from shapesplines.splines.space import Space
 
 SOLVERS = ("auto", "clarabel")
 #: A simplex pivot costs the square of the number of parameters.
 SIMPLEX_LIMIT = 400
+# Up to so many parameters it beat the interior-point method when both were timed.
 _SIMPLEX_IS_FASTEST = 64
 #: The rescaled solvers are dense, and would take many seconds beyond so many parameters.
 RESCALING_LIMIT = 620
@@ -69,15 +68,6 @@ def first_optimal(problem: Problem, attempts: Sequence[Callable[[], Solution]]) 
     return _checked(problem, attempts[-1]())
 
 
-def certified_curve(space: Space, z: np.ndarray) -> tuple[PPoly, float]:
-    """Give the curve that a user is to get, and its violation as measured on that very curve."""
-    curve = space.curve(z)
-    violation = violation_of_curve(space.mesh, curve, space.shapes)
-    if not violation <= TOLERANCE:
-        raise ConvergenceError(f"the curve found breaks its shapes by {violation:.1e}{_REMEDY}")
-    return curve, violation
-
-
 def _checked(problem: Problem, solution: Solution) -> Solution:
     violation = problem.violation(solution.z)
     if not (solution.gap <= TOLERANCE and violation <= TOLERANCE and np.isfinite(solution.z).all()):
@@ -103,7 +93,7 @@ def solve_linear(
     """
     # Rounds of cuts gain much from the simplex method's warm starts.
     limit = SIMPLEX_LIMIT if problem.conditions.segments.size else _SIMPLEX_IS_FASTEST
-    small = problem.chain.dimension <= limit
+    small = problem.layout.dimension <= limit
     solver = solve_simplex if small or vertex else solve_interior
     return solve_with_cuts(
         partial(solve_aggregated, solver, cutoff=cutoff, residual=residual), problem, start
@@ -120,7 +110,7 @@ def linear_attempts(
     attempts: list[Callable[[], Solution]] = [
         partial(solve_linear, problem, start, cutoff, residual)
     ]
-    if problem.chain.dimension <= RESCALING_LIMIT:
+    if problem.layout.dimension <= RESCALING_LIMIT:
         rescaled = partial(solve_aggregated, rescaled_simplex.solve_rescaled, cutoff=cutoff)
         attempts.append(partial(solve_with_cuts, rescaled, problem, None))
     return attempts
@@ -130,7 +120,7 @@ def quadratic_attempts(
     problem: Problem, fast: Callable[[], Solution]
 ) -> list[Callable[[], Solution]]:
     """List the ways to solve a problem of squares: the `fast` one, then the careful one."""
-    if problem.chain.dimension > RESCALING_LIMIT:
+    if problem.layout.dimension > RESCALING_LIMIT:
         return [fast]
     return [fast, partial(rescaled_active_set.solve_rescaled, problem)]
 

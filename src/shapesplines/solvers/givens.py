@@ -3,7 +3,10 @@
 import numpy as np
 
 from shapesplines.compiling import inlined, kernel
-from shapesplines.splines.rows import Rows
+from shapesplines.splines.rows import Rows, starts_a_run
+
+# A smaller square would overflow when it is inverted, and adds nothing.
+_NEAR_UNDERFLOW = 1e-290
 
 
 @inlined
@@ -17,10 +20,11 @@ def absorb(
     for i in range(width):
         pivot = row[i]
         added = weight * pivot * pivot
-        if added > 1e-290:
+        if added > _NEAR_UNDERFLOW:
             total = diagonal[i] + added
             inverse = 1.0 / total
-            keep, take = diagonal[i] * inverse, weight * pivot * inverse
+            keep = diagonal[i] * inverse
+            take = weight * pivot * inverse
             weight *= keep
             diagonal[i] = total
             for j in range(i + 1, width):
@@ -31,10 +35,18 @@ def absorb(
 
 def compress(rows: Rows, weights: np.ndarray) -> Rows:
     """Replace each run of rows on the same columns by a few with their weighted sum of squares."""
-    runs = 1 + np.count_nonzero(np.diff(rows.columns[:, 0]))
+    runs = _count_runs(rows.columns)
     if rows.size <= runs * (rows.value.shape[1] + 1):
         return rows.scaled(np.sqrt(weights))
     return Rows(*_compress(*rows, weights, runs))
+
+
+@kernel
+def _count_runs(columns: np.ndarray) -> int:
+    runs = 1
+    for i in range(1, len(columns)):
+        runs += starts_a_run(columns, i)
+    return runs
 
 
 @kernel
@@ -44,19 +56,23 @@ def _compress(
     entries = value.shape[1]
     width = entries + 1
     new_columns = np.empty((runs * width, entries), np.int32)
-    new_value, new_offset = np.empty((runs * width, entries)), np.empty(runs * width)
-    upper, diagonal, row = np.eye(width), np.zeros(width), np.empty(width)
+    new_value = np.empty((runs * width, entries))
+    new_offset = np.empty(runs * width)
+    upper = np.eye(width)
+    diagonal = np.zeros(width)
+    row = np.empty(width)
     filled = 0
     for i in range(offset.size):
         for j in range(entries):
             row[j] = value[i, j]
         row[entries] = offset[i]
         absorb(upper, diagonal, row, weights[i], width)
-        if i + 1 == offset.size or columns[i + 1, 0] != columns[i, 0]:
+        if i + 1 == offset.size or starts_a_run(columns, i + 1):
             for k in range(width):
                 root = np.sqrt(diagonal[k])
                 for j in range(entries):
-                    new_columns[filled, j], new_value[filled, j] = columns[i, j], root * upper[k, j]
+                    new_columns[filled, j] = columns[i, j]
+                    new_value[filled, j] = root * upper[k, j]
                 new_offset[filled] = root * upper[k, entries]
                 diagonal[k] = 0.0
                 filled += 1

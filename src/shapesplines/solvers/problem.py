@@ -6,13 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shapesplines.splines.chain import Chain
+from shapesplines.splines.certificate import TOLERANCE as TOLERANCE
 from shapesplines.splines.conditions import Conditions
+from shapesplines.splines.layout import Layout
 from shapesplines.splines.rows import Rows
 
-#: Every fit returned has a relative gap and a shape violation below this.
-TOLERANCE = 1e-7
-#: The solvers aim well inside it.
+#: The solvers aim well inside the tolerance.
 TARGET = 1e-9
 #: For each row of data, the size below which an objective counts as zero.
 GAP_FLOOR = 1e-6
@@ -26,7 +25,7 @@ class Infeasible(SolverFailure):
     """No spline meets the conditions."""
 
 
-class Hinges(NamedTuple):
+class PiecewiseLinear(NamedTuple):
     """The cost ``sum(below * max(-r, 0) + above * max(r, 0))``; an infinite slope forbids."""
 
     rows: Rows
@@ -34,27 +33,27 @@ class Hinges(NamedTuple):
     above: np.ndarray
 
     @classmethod
-    def uniform(cls, rows: Rows, below: float, above: float) -> "Hinges":
+    def uniform(cls, rows: Rows, below: float, above: float) -> "PiecewiseLinear":
         """Give every row the same slopes."""
         return cls(rows, np.full(rows.size, float(below)), np.full(rows.size, float(above)))
 
     @classmethod
-    def empty(cls) -> "Hinges":
+    def empty(cls) -> "PiecewiseLinear":
         """Make a cost of zero."""
         none = Rows.empty()
         return cls(none, none.offset, none.offset)
 
     @classmethod
-    def stack(cls, parts: Sequence["Hinges"]) -> "Hinges":
+    def stack(cls, parts: Sequence["PiecewiseLinear"]) -> "PiecewiseLinear":
         """Add costs."""
         if len(parts) == 1:
             return parts[0]
         rows, below, above = zip(*parts, strict=True)
         return cls(Rows.stack(rows), np.concatenate(below), np.concatenate(above))
 
-    def take(self, which: np.ndarray) -> "Hinges":
+    def take(self, which: np.ndarray) -> "PiecewiseLinear":
         """Keep some rows."""
-        return Hinges(self.rows.take(which), self.below[which], self.above[which])
+        return PiecewiseLinear(self.rows.take(which), self.below[which], self.above[which])
 
     def cost(self, z: np.ndarray) -> float:
         """Evaluate the cost; the slopes must be finite."""
@@ -72,13 +71,13 @@ class Problem:
     near zero, as in interpolation, cannot be known to many digits.
     """
 
-    chain: Chain
+    layout: Layout
     conditions: Conditions
     floor: float
     #: Measures how far a solution is from what the conditions stand for, without using them.
     violation: Callable[[np.ndarray], float]
-    loss: Hinges = field(default_factory=Hinges.empty)
-    penalty: Hinges = field(default_factory=Hinges.empty)
+    loss: PiecewiseLinear = field(default_factory=PiecewiseLinear.empty)
+    penalty: PiecewiseLinear = field(default_factory=PiecewiseLinear.empty)
     squares: Rows = field(default_factory=Rows.empty)
 
     @property

@@ -19,12 +19,15 @@ from scipy.interpolate import PPoly
 
 from shapesplines.compiling import kernel, subroutine
 from shapesplines.shapes import Bounds, Constraint, Periodic, Point, SupportFunction
-from shapesplines.splines.chain import Chain
+from shapesplines.splines.layout import Layout
 from shapesplines.splines.mesh import Mesh
 from shapesplines.splines.rows import Rows
 
-# Minima are found to this share of a polynomial's size, well inside any tolerance.
+#: Every fit returned has a relative gap and a violation below this.
+TOLERANCE = 1e-7
+# Minima are found to within this, in standard units, or to this share of their depth.
 _RESOLUTION = 1e-12
+_DIGITS = 1e-3
 # The rounding of a value that is stored in the user's units, relative to that value.
 _ROUNDING = 2 * np.finfo(float).eps
 
@@ -51,9 +54,10 @@ def violation(mesh: Mesh, curves: np.ndarray, shapes: Sequence[Constraint]) -> f
     """
     if not np.isfinite(curves).all():
         return np.inf
-    y_range, worst = _range_of_y(mesh, shapes), 0.0
+    y_range = _range_of_y(mesh, shapes)
+    worst = 0.0
     for pieces in curves:
-        worst = max(worst, _largest_jump(pieces, mesh.chain.gaps, _sizes(pieces), y_range))
+        worst = max(worst, _largest_jump(pieces, mesh.layout.gaps, _sizes(pieces), y_range))
         for shape in shapes:
             worst = max(worst, _of_shape(mesh, pieces, shape, y_range))
     for level in range(1, len(curves)):
@@ -65,7 +69,8 @@ def violation(mesh: Mesh, curves: np.ndarray, shapes: Sequence[Constraint]) -> f
 
 def violation_of_curve(mesh: Mesh, curve: PPoly, shapes: Sequence[Constraint]) -> float:
     """Give the `violation` of a curve in the user's units, between the end knots of `mesh`."""
-    units, first = mesh.units, curve.x.searchsorted(mesh.knots[0], "right") - 1
+    units = mesh.units
+    first = curve.x.searchsorted(mesh.knots[0], "right") - 1
     powers = curve.c[::-1, first : first + mesh.n_pieces].reshape(
         mesh.degree + 1, mesh.n_pieces, -1
     )
@@ -76,9 +81,13 @@ def violation_of_curve(mesh: Mesh, curve: PPoly, shapes: Sequence[Constraint]) -
     return max(violation(mesh, curves, shapes) - rounding, 0.0)
 
 
-def violation_of_rows(chain: Chain, z: np.ndarray, rows: Rows, effect_only: bool = False) -> float:
+def violation_of_rows(
+    layout: Layout, z: np.ndarray, rows: Rows, effect_only: bool = False
+) -> float:
     """Give the worst breach of any inequalities, by both measures or by its effect alone."""
-    return _violation_of_rows(rows, z, chain.gaps, chain.degree, effect_only) if rows.size else 0.0
+    return (
+        _violation_of_rows(rows, z, layout.gaps, layout.degree, effect_only) if rows.size else 0.0
+    )
 
 
 @kernel
@@ -86,11 +95,13 @@ def _violation_of_rows(
     rows: Rows, z: np.ndarray, gaps: np.ndarray, degree: int, effect_only: bool
 ) -> float:
     width = degree + 1
-    largest, worst = np.ones(width), 0.0
+    largest = np.ones(width)
+    worst = 0.0
     for column in range(z.size // width * width):
         largest[column % width] = max(largest[column % width], abs(z[column]))
     for i in range(rows.offset.size):
-        value, scale = -rows.offset[i], abs(rows.offset[i]) + 1e-300
+        value = -rows.offset[i]
+        scale = abs(rows.offset[i]) + 1e-300
         for w in range(rows.value.shape[1]):
             column = rows.columns[i, w]
             nu = column % width
@@ -112,7 +123,8 @@ def breaches(
 
 def _range_of_y(mesh: Mesh, shapes: Sequence[Constraint]) -> float:
     """Give the range of the data, or the size that a constraint forces on the curve if larger."""
-    units, forced = mesh.units, [0.0]
+    units = mesh.units
+    forced = [0.0]
     for shape in shapes:
         if isinstance(shape, Bounds):
             forced += [sign * units.standard(bound, shape.nu) for sign, bound in shape.sides]
@@ -126,7 +138,8 @@ def _of_shape(mesh: Mesh, pieces: np.ndarray, shape: Constraint, y_range: float)
         return _of_point(mesh, pieces, shape, y_range)
     if isinstance(shape, Periodic):
         # The last piece followed by the first must join like any two neighbours.
-        ends, gaps = pieces[[-1, 0]], mesh.chain.gaps[[-1, 0]]
+        ends = pieces[[-1, 0]]
+        gaps = mesh.layout.gaps[[-1, 0]]
         return _largest_jump(ends, gaps, _sizes(pieces)[: None if shape.smooth else 1], y_range)
     return max(part.worst() for part in _of_inequalities(mesh, pieces, shape, y_range))
 
@@ -149,13 +162,13 @@ def _of_inequalities(
 
 
 def _of_point(mesh: Mesh, pieces: np.ndarray, point: Point, y_range: float) -> float:
-    k = min(mesh.knots.searchsorted(point.x, "right"), mesh.n_pieces) - 1
+    k = min(int(mesh.knots.searchsorted(point.x, "right")), mesh.n_pieces) - 1
     distance = (point.x - mesh.knots[k]) / mesh.units.x_scale
     terms = pieces[k, point.nu :]
     value = sum(term * distance**power / factorial(power) for power, term in enumerate(terms))
     excess = value - mesh.units.standard(point.y, point.nu)
     size = max(np.abs(pieces[:, point.nu]).max(), abs(value), 1.0)
-    scale = min(size, y_range / mesh.chain.gaps[k] ** point.nu)
+    scale = min(size, y_range / mesh.layout.gaps[k] ** point.nu)
     return max(-sign * excess for sign in point.signs) / scale
 
 
@@ -169,7 +182,8 @@ def _of_bound(
     y_range: float,
 ) -> Breaches:
     """Judge ``sign * (g^(nu) - level) >= 0`` on an interval in the user's units."""
-    start, end = max(interval[0], mesh.knots[0]), min(interval[1], mesh.knots[-1])
+    start = max(interval[0], mesh.knots[0])
+    end = min(interval[1], mesh.knots[-1])
     x_scale = mesh.units.x_scale
     return Breaches(*_breaches(pieces, mesh.knots, x_scale, nu, sign, level, start, end, y_range))
 
@@ -186,10 +200,13 @@ def _breaches(
     end: float,
     y_range: float,
 ) -> tuple[np.ndarray, np.ndarray]:
-    count, degree = pieces.shape[0], pieces.shape[1] - 1
-    relative, effect = np.zeros(count), np.zeros(count)
+    count = pieces.shape[0]
+    degree = pieces.shape[1] - 1
+    relative = np.zeros(count)
+    effect = np.zeros(count)
     # Above the degree, a derivative consists of the jumps of the one below, and has its size.
-    own, size = min(nu, degree), 1.0
+    own = min(nu, degree)
+    size = 1.0
     for k in range(count):
         at_end = _derivative(pieces[k], own, (knots[k + 1] - knots[k]) / x_scale)
         size = max(size, abs(pieces[k, own]), abs(at_end))
@@ -197,14 +214,16 @@ def _breaches(
         size = min(size, y_range)
     fall = deepest_fall = 0.0
     for k in range(count):
-        left, right = max(knots[k], start), min(knots[k + 1], end)
+        left = max(knots[k], start)
+        right = min(knots[k + 1], end)
         if left > right or (left == right and start < end):
             continue
         # A wrong slope moves the curve by its integral. A wrong curvature does so by its integral
         # times the distance to the nearer end, to which the curve would have to be bent back.
         lever = (min(right - start, end - left) / x_scale) ** max(nu - 1, 0) / y_range
         if nu <= degree:
-            first, last = (left - knots[k]) / x_scale, (right - knots[k]) / x_scale
+            first = (left - knots[k]) / x_scale
+            last = (right - knots[k]) / x_scale
             depth = -_lowest(pieces[k], nu, sign, level, first, last)
             relative[k] = depth / size
             effect[k] = depth * (last - first) * lever if nu > 0 else 0.0
@@ -245,8 +264,9 @@ def _lowest(
     bend = 0.0
     for order in range(piece.size - 1, nu + 1, -1):
         bend = abs(piece[order]) + bend * last / (order - nu - 1)
-    here, step = first, last - first
-    negligible = _RESOLUTION * (1.0 + 1e-3 * bend * step**2)
+    here = first
+    step = last - first
+    negligible = _RESOLUTION + _ROUNDING * bend * step**2
     value = sign * (_derivative(piece, nu, here) - level)
     lowest = min(value, 0.0)
     while here < last:
@@ -254,7 +274,7 @@ def _lowest(
         next_value = sign * (_derivative(piece, nu, there) - level)
         lowest = min(lowest, next_value)
         sag = bend * (there - here) ** 2 / 8
-        if min(value, next_value) - sag < lowest * (1 + 1e-3) - negligible:
+        if min(value, next_value) - sag < lowest * (1 + _DIGITS) - negligible:
             step /= 2
         else:
             here, value = there, next_value
@@ -283,7 +303,8 @@ def _largest_jump(pieces: np.ndarray, gaps: np.ndarray, sizes: np.ndarray, y_ran
     """Measure the jumps of the derivatives that have `sizes`, and their effects on the curve."""
     worst = 0.0
     for k in range(gaps.size - 1):
-        shorter, effect_of_one = min(gaps[k], gaps[k + 1]), 1.0 / y_range
+        shorter = min(gaps[k], gaps[k + 1])
+        effect_of_one = 1.0 / y_range
         for nu in range(sizes.size):
             jump = abs(pieces[k + 1, nu] - _derivative(pieces[k], nu, gaps[k]))
             worst = max(worst, jump / sizes[nu], jump * effect_of_one)

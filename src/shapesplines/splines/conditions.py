@@ -8,8 +8,8 @@ import numpy as np
 from shapesplines.compiling import kernel
 from shapesplines.shapes import Bounds, Constraint, Periodic, Point, SupportFunction
 from shapesplines.splines.mesh import Mesh
+from shapesplines.splines.nonnegativity import Segments
 from shapesplines.splines.rows import Rows
-from shapesplines.splines.segments import Segments
 
 
 @dataclass(frozen=True)
@@ -31,10 +31,10 @@ class Conditions:
             Segments.stack([part.segments for part in parts]),
         )
 
-    def moved(self, start: int) -> "Conditions":
+    def at_columns(self, start: int) -> "Conditions":
         """Apply the same conditions to the coefficients that begin at `start`."""
-        parts = self.inequalities.moved(start), self.equalities.moved(start)
-        return Conditions(*parts, self.segments.moved(start))
+        parts = self.inequalities.at_columns(start), self.equalities.at_columns(start)
+        return Conditions(*parts, self.segments.at_columns(start))
 
     def one_sided(self) -> Rows:
         """List the rows as inequalities only: each equality becomes two."""
@@ -54,11 +54,14 @@ class Conditions:
 
 @kernel
 def _relative_minimum(values: np.ndarray, zeros: np.ndarray, dips: np.ndarray) -> float:
-    lowest, largest = np.inf, 1.0
+    lowest = np.inf
+    largest = 1.0
     for value in values:
-        lowest, largest = min(lowest, value), max(largest, abs(value))
+        lowest = min(lowest, value)
+        largest = max(largest, abs(value))
     for value in zeros:
-        lowest, largest = min(lowest, -abs(value)), max(largest, abs(value))
+        lowest = min(lowest, -abs(value))
+        largest = max(largest, abs(value))
     for value in dips:
         lowest = min(lowest, value)
     return lowest / largest
@@ -68,7 +71,7 @@ def encode(shapes: Sequence[Constraint], mesh: Mesh) -> dict[Constraint, Conditi
     """Give, for each shape, conditions that hold exactly when it does.
 
     Derivatives that are constant or linear on a piece need only be bounded at its ends
-    (Chan et al. 2020, Theorem 3.2); the others at their local minima too (Theorem 3.1).
+    (Chan et al. 2020, Theorem 3.2); the others in between too (see `nonnegativity`).
     """
     encoded: dict[Constraint, Conditions] = {}
     for shape in shapes:
@@ -78,7 +81,8 @@ def encode(shapes: Sequence[Constraint], mesh: Mesh) -> dict[Constraint, Conditi
         elif isinstance(shape, Point):
             encoded[shape] = _point(shape, mesh)
         elif isinstance(shape, Periodic):
-            first, last = mesh.knots[:1], mesh.knots[-1:]
+            first = mesh.knots[:1]
+            last = mesh.knots[-1:]
             orders = range(mesh.degree if shape.smooth else 1)
             gaps = [mesh.rows(first, nu).minus(mesh.rows(last, nu)) for nu in orders]
             # Higher derivatives are larger by about the number of pieces, and so is their rounding.
@@ -99,20 +103,21 @@ def encode(shapes: Sequence[Constraint], mesh: Mesh) -> dict[Constraint, Conditi
 
 def ordering(mesh: Mesh, shapes: Sequence[Constraint]) -> Conditions:
     """Require the second of two splines, laid end to end in z, to lie at or above the first."""
-    size = mesh.chain.curve_size
+    size = mesh.layout.curve_size
     values = mesh.rows(mesh.knots)
-    at_knots = values.moved(size).minus(values)
+    at_knots = values.at_columns(size).minus(values)
     if mesh.degree == 1:
         return Conditions(at_knots)
     single = mesh.segments(mesh.knots, {0: 1.0}, 0.0)
     between = single._replace(
-        columns=np.hstack([single.moved(size).columns, single.columns]),
+        columns=np.hstack([single.at_columns(size).columns, single.columns]),
         value=np.concatenate([single.value, -single.value], axis=2),
     )
     # Curves pinned to one point must be tangent there, which order implies only to second order.
     pins = np.array([p.x for p in shapes if isinstance(p, Point) and (p.nu, p.sense) == (0, "==")])
-    slopes = mesh.rows(pins, 1).moved(size).minus(mesh.rows(pins, 1))
-    rightwards, leftwards = slopes.take(pins < mesh.knots[-1]), slopes.take(pins > mesh.knots[0])
+    slopes = mesh.rows(pins, 1).at_columns(size).minus(mesh.rows(pins, 1))
+    rightwards = slopes.take(pins < mesh.knots[-1])
+    leftwards = slopes.take(pins > mesh.knots[0])
     return Conditions(Rows.stack([at_knots, rightwards, leftwards.scaled(-1.0)]), segments=between)
 
 
@@ -123,19 +128,21 @@ def _inexpressible(shape: Constraint, mesh: Mesh) -> ValueError:
 
 
 def _bound(shape: Bounds, sign: float, bound: float, mesh: Mesh) -> Conditions:
-    nu, level = shape.nu, mesh.units.standard(bound, shape.nu)
+    nu = shape.nu
+    level = mesh.units.standard(bound, shape.nu)
     if nu > mesh.degree:
         # The derivative above the highest is a row of spikes, which only have a sign.
         if nu > mesh.degree + 1 or bound != 0:
             raise _inexpressible(shape, mesh)
-        (start, end), inner = shape.interval, mesh.knots[1:-1]
+        (start, end) = shape.interval
+        inner = mesh.knots[1:-1]
         return Conditions(mesh.jump_rows().take((inner > start) & (inner < end)).scaled(sign))
     places = edges = mesh.edges(*shape.interval)
     if nu == mesh.degree:
         places = edges[: max(edges.size - 1, 1)]
     elif nu > mesh.degree // 2 and sign * level <= 0:
         places = edges[~mesh.is_natural(edges)]
-    rows = mesh.rows(places, nu).less(level).scaled(sign)
+    rows = mesh.rows(places, nu).minus_constant(level).scaled(sign)
     if mesh.degree - nu < 2 or edges.size < 2:
         return Conditions(rows)
     return Conditions(rows, segments=mesh.segments(edges, {nu: sign}, sign * level))
@@ -144,7 +151,9 @@ def _bound(shape: Bounds, sign: float, bound: float, mesh: Mesh) -> Conditions:
 def _point(shape: Point, mesh: Mesh) -> Conditions:
     if shape.nu > mesh.degree:
         raise _inexpressible(shape, mesh)
-    row = mesh.rows(np.array([shape.x]), shape.nu).less(mesh.units.standard(shape.y, shape.nu))
+    row = mesh.rows(np.array([shape.x]), shape.nu).minus_constant(
+        mesh.units.standard(shape.y, shape.nu)
+    )
     if shape.sense == "==":
         return Conditions(equalities=row)
     return Conditions(row if shape.sense == ">=" else row.scaled(-1.0))
@@ -158,14 +167,17 @@ def _implied(shape: Bounds, shapes: Sequence[Constraint], mesh: Mesh) -> Iterato
     """
     if mesh.degree - shape.nu < 2:
         return
-    start, end = max(shape.interval[0], mesh.knots[0]), min(shape.interval[1], mesh.knots[-1])
+    start = max(shape.interval[0], mesh.knots[0])
+    end = min(shape.interval[1], mesh.knots[-1])
     for sign, bound in shape.sides:
         named = [
             p.x for p in shapes if isinstance(p, Point) and p.nu == shape.nu and start < p.x < end
         ]
         level = mesh.units.standard(bound, shape.nu)
         if named:
-            yield Conditions(mesh.rows(np.array(named), shape.nu).less(level).scaled(sign))
+            yield Conditions(
+                mesh.rows(np.array(named), shape.nu).minus_constant(level).scaled(sign)
+            )
         pins: set[float] = set()
         for other in shapes:
             if isinstance(other, Point) and (other.nu, other.y) == (shape.nu, bound):

@@ -11,6 +11,9 @@ from scipy.interpolate import PPoly
 from shapesplines.shapes import Bounds, Constraint, periodicity
 from shapesplines.splines.mesh import Mesh
 
+# In ranges of x. Tails that meet further out than this are parallel but for rounding.
+_FARTHEST_MEETING = 1e12
+
 
 def to_ppoly(mesh: Mesh, z: np.ndarray, shapes: Sequence[Constraint], curves: int = 1) -> PPoly:
     """Turn a solution into a piecewise polynomial, continued so that it keeps its shapes.
@@ -18,12 +21,14 @@ def to_ppoly(mesh: Mesh, z: np.ndarray, shapes: Sequence[Constraint], curves: in
     The coefficients are the solver's own unknowns: slopes recovered by differencing values
     would be ruined by close knots. Several curves give the coefficients a trailing axis.
     """
-    units, orders = mesh.units, range(mesh.degree + 1)
-    stacked = z[: curves * mesh.chain.curve_size].reshape(curves, mesh.n_pieces, -1)
+    units = mesh.units
+    orders = range(mesh.degree + 1)
+    stacked = z[: curves * mesh.layout.curve_size].reshape(curves, mesh.n_pieces, -1)
     scale = [units.y_scale / units.x_scale**nu / factorial(nu) for nu in orders]
     coefs = (stacked * scale).T  # power, piece, curve
     coefs[0] += units.y_centre
-    breaks, periodic = mesh.knots, periodicity(shapes) is not None
+    breaks = mesh.knots
+    periodic = periodicity(shapes) is not None
     if not periodic:
         at_end = _shifted(coefs[:, -1], breaks[-1] - breaks[-2])
         left_breaks, left = _tail(mesh, coefs[:, 0], shapes, -1)
@@ -48,7 +53,8 @@ def _pascal(size: int) -> tuple[np.ndarray, np.ndarray]:
 
 def _limits(shapes: Sequence[Constraint], nu: int, side: int) -> tuple[float, float]:
     """Give the tightest bounds on a derivative that hold out to infinity on one side."""
-    lower, upper = -np.inf, np.inf
+    lower = -np.inf
+    upper = np.inf
     for shape in shapes:
         if isinstance(shape, Bounds) and shape.nu == nu and not isfinite(shape.interval[side > 0]):
             lower = lower if shape.lower is None else max(lower, shape.lower)
@@ -64,8 +70,10 @@ def _tail(
     Each goes on as a line (a parabola if its curvature is bounded away from zero), until it
     meets a bound on its value or a neighbouring curve, which it then follows.
     """
-    end, span = float(mesh.knots[0 if side < 0 else -1]), mesh.units.x_scale
-    bend, bounds = _limits(shapes, 2, side), _limits(shapes, 0, side)
+    end = float(mesh.knots[0 if side < 0 else -1])
+    span = mesh.units.x_scale
+    bend = _limits(shapes, 2, side)
+    bounds = _limits(shapes, 0, side)
     free = at_end.copy()
     # A natural spline's own tail is a polynomial of half its degree.
     own = max(mesh.degree // 2, 1)
@@ -86,7 +94,7 @@ def _tail(
         end + root.real
         for one, other in combinations(candidates.T, 2)
         for root in np.roots((one - other)[::-1])
-        if root.imag == 0 and abs(root) < 1e12 * span
+        if root.imag == 0 and abs(root) < _FARTHEST_MEETING * span
     }
     places = [end, *sorted((x for x in meetings if side * (x - end) > 0), reverse=side < 0)]
     places.append(places[-1] + side * max(span, abs(places[-1] - end)))

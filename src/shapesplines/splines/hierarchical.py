@@ -13,14 +13,14 @@ from math import prod
 import numpy as np
 from scipy.linalg import block_diag
 
-from shapesplines.splines.chain import Chain
+from shapesplines.splines.layout import Layout
 
 
-def hierarchical_basis(chain: Chain) -> np.ndarray:
+def hierarchical_basis(layout: Layout) -> np.ndarray:
     """Give a basis of the valid z, one vector to a row; no spline in it exceeds one."""
-    distance = _distances(chain.gaps)
-    single = _b_splines(_supports(distance, chain.degree), distance)
-    return block_diag(*[single] * chain.curves, np.eye(chain.extra))
+    distance = _distances(layout.gaps)
+    single = _b_splines(_supports(distance, layout.degree), distance)
+    return block_diag(*[single] * layout.curves, np.eye(layout.extra))
 
 
 def _distances(gaps: np.ndarray) -> np.ndarray:
@@ -56,15 +56,18 @@ def _jump(distance: np.ndarray, knot: int, support: list[int]) -> float:
 
 def _b_splines(supports: np.ndarray, distance: np.ndarray) -> np.ndarray:
     """Give each B-spline's derivatives at every knot (de Boor 1978, chapter X)."""
-    degree, pieces = supports.shape[1] - 2, np.arange(len(distance) - 1)
+    degree = supports.shape[1] - 2
+    pieces = np.arange(len(distance) - 1)
     # Axes: the function, its parts of lower degree, the piece, the derivative.
     table = np.zeros((len(supports), degree + 1, pieces.size, degree + 1))
     table[..., 0] = (supports[:, :-1, None] <= pieces) & (pieces < supports[:, 1:, None])
     for k in range(1, degree + 1):
-        start, end = supports[:, :-k], supports[:, k:]
+        start = supports[:, :-k]
+        end = supports[:, k:]
         width = distance[start, end]
         lower = table / np.where(width > 0, width, 1.0)[..., None, None]
-        left, right = lower[:, :-1], lower[:, 1:]
+        left = lower[:, :-1]
+        right = lower[:, 1:]
         table = np.empty(left.shape)
         table[..., 0] = left[..., 0] * distance[start[:, :-1], :-1]
         table[..., 0] -= right[..., 0] * distance[end[:, 1:], :-1]

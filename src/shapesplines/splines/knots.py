@@ -18,7 +18,8 @@ def quantile_knots(distinct: np.ndarray, count: int) -> np.ndarray:
 def reach(knots: np.ndarray, shapes: Sequence[Constraint]) -> tuple[float, float]:
     """Give the smallest interval that holds the knots and every place a constraint names."""
     places = [knots[0], knots[-1], *anchors(shapes)]
-    start, end = min(places), max(places)
+    start = min(places)
+    end = max(places)
     period = periodicity(shapes)
     if period is not None and (start, end) != (period.on or (knots[0], knots[-1])):
         raise ValueError(
@@ -44,12 +45,15 @@ def natural_mesh(knots: np.ndarray, order: int, units: Units, shapes: Sequence[C
     """
     start, end = reach(knots, shapes)
     period = periodicity(shapes)
-    left, right = knots[0], knots[-1]
+    left = knots[0]
+    right = knots[-1]
     if period is not None and period.smooth:
-        left, right = -np.inf, np.inf
+        left = -np.inf
+        right = np.inf
     for shape in shapes:
         if isinstance(shape, Bounds) and shape.nu >= order:
-            (first, last), forced = shape.interval, any(s * b > 0 for s, b in shape.sides)
+            (first, last) = shape.interval
+            forced = any(s * b > 0 for s, b in shape.sides)
         elif isinstance(shape, Point) and shape.nu >= order:
             first = last = shape.x
             forced = {"==": shape.y != 0, ">=": shape.y > 0, "<=": shape.y < 0}[shape.sense]

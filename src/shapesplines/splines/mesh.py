@@ -7,9 +7,9 @@ from math import factorial
 import numpy as np
 
 from shapesplines.compiling import kernel
-from shapesplines.splines.chain import Chain, integrate
+from shapesplines.splines.layout import Layout, integrate
+from shapesplines.splines.nonnegativity import Segments
 from shapesplines.splines.rows import Rows
-from shapesplines.splines.segments import Segments
 from shapesplines.splines.units import Units
 
 
@@ -27,9 +27,9 @@ class Mesh:
     natural: tuple[float, float] = (-np.inf, np.inf)
 
     @cached_property
-    def chain(self) -> Chain:
+    def layout(self) -> Layout:
         """The layout of the coefficients."""
-        return Chain((self.knots[1:] - self.knots[:-1]) / self.units.x_scale, self.degree)
+        return Layout((self.knots[1:] - self.knots[:-1]) / self.units.x_scale, self.degree)
 
     @property
     def n_pieces(self) -> int:
@@ -47,9 +47,12 @@ class Mesh:
 
     def jump_rows(self) -> Rows:
         """State the jump of the highest derivative at each inner knot."""
-        tops = np.arange(self.degree, self.chain.curve_size, self.degree + 1)
-        columns, value = np.empty((tops.size - 1, 2), np.int32), np.ones((tops.size - 1, 2))
-        columns[:, 0], columns[:, 1], value[:, 1] = tops[1:], tops[:-1], -1.0
+        tops = np.arange(self.degree, self.layout.curve_size, self.degree + 1)
+        columns = np.empty((tops.size - 1, 2), np.int32)
+        value = np.ones((tops.size - 1, 2))
+        columns[:, 0] = tops[1:]
+        columns[:, 1] = tops[:-1]
+        value[:, 1] = -1.0
         return Rows(columns, value, np.zeros(len(value)))
 
     def natural_rows(self) -> Rows:
@@ -64,7 +67,8 @@ class Mesh:
 
     def edges(self, start: float, end: float) -> np.ndarray:
         """Cut an interval at the knots; the result is empty if it misses the mesh."""
-        start, end = max(start, self.knots[0]), min(end, self.knots[-1])
+        start = max(start, self.knots[0])
+        end = min(end, self.knots[-1])
         if start >= end:
             return np.array([start] if start == end else [])
         return np.concatenate(
@@ -94,7 +98,9 @@ class Mesh:
         Otherwise the derivative below the highest is interpolated at the other mesh's knots.
         Both meshes must start at the same place.
         """
-        degree, knots, gaps = self.degree, other.knots, other.chain.gaps
+        degree = self.degree
+        knots = other.knots
+        gaps = other.layout.gaps
         pieces = np.column_stack([self.rows(knots[:-1], nu)(z) for nu in range(degree + 1)])
         within = np.minimum(self.knots.searchsorted(knots[:-1], "right"), self.n_pieces)
         spanning = self.knots.searchsorted(knots[1:]) > within
@@ -110,17 +116,21 @@ def _taylor_rows(
     knots: np.ndarray, x: np.ndarray, x_scale: float, degree: int, nu: int
 ) -> tuple[np.ndarray, np.ndarray]:
     width = degree + 1 - nu
-    columns, value = np.empty((x.size, width), np.int32), np.empty((x.size, width))
+    columns = np.empty((x.size, width), np.int32)
+    value = np.empty((x.size, width))
     factors = 1.0 / (x_scale * np.arange(1.0, width + 1))
-    piece, last = 0, knots.size - 2
+    piece = 0
+    last = knots.size - 2
     for i in range(x.size):
         # x is nearly always sorted, so walking beats bisection.
         while piece < last and x[i] >= knots[piece + 1]:
             piece += 1
         while piece > 0 and x[i] < knots[piece]:
             piece -= 1
-        term, distance = 1.0, x[i] - knots[piece]
+        term = 1.0
+        distance = x[i] - knots[piece]
         for j in range(width):
-            columns[i, j], value[i, j] = piece * (degree + 1) + nu + j, term
+            columns[i, j] = piece * (degree + 1) + nu + j
+            value[i, j] = term
             term *= distance * factors[j]
     return columns, value

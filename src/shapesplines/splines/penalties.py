@@ -6,7 +6,7 @@ import numpy as np
 from scipy.interpolate import BSpline
 from scipy.linalg import solve_triangular
 
-from shapesplines.splines.chain import integrate
+from shapesplines.splines.layout import integrate
 from shapesplines.splines.mesh import Mesh
 from shapesplines.splines.rows import Rows
 
@@ -24,7 +24,7 @@ def linear_penalty_rows(name: str, mesh: Mesh, closed: bool) -> Rows:
     if name == "linf":
         return mesh.top_rows()
     if name == "1991":
-        return mesh.top_rows().scaled(mesh.chain.gaps / 2)
+        return mesh.top_rows().scaled(mesh.layout.gaps / 2)
     if not closed:
         return mesh.jump_rows()
     join = mesh.rows(mesh.knots[:1], 1).minus(mesh.rows(mesh.knots[-1:], 1))
@@ -36,7 +36,8 @@ _gauss_legendre = cache(np.polynomial.legendre.leggauss)
 
 def roughness_rows(mesh: Mesh, order: int) -> Rows:
     """Give rows whose squares sum to the integral of the squared derivative of that order."""
-    width, gaps = mesh.degree + 1 - order, mesh.chain.gaps
+    width = mesh.degree + 1 - order
+    gaps = mesh.layout.gaps
     nodes, weights = _gauss_legendre(width)
     # Offsets within a piece, not positions: x + h/2 would be rounded when h is tiny.
     offsets = np.outer(gaps, (nodes + 1) / 2).reshape(-1, 1)
@@ -53,11 +54,13 @@ def mixed_model_basis(mesh: Mesh, order: int, roughness: Rows) -> np.ndarray:
     and 4). The rest integrate B-splines for the penalised derivative, which stay well scaled
     however close the knots. Natural end conditions are built in.
     """
-    degree, knots = mesh.degree - order, mesh.knots
+    degree = mesh.degree - order
+    knots = mesh.knots
     sequence = np.concatenate([[knots[0]] * degree, knots, [knots[-1]] * degree])
     count = sequence.size - degree - 1
     # A B-spline is dropped if it has a low derivative that is not zero at a natural knot.
-    first, last = sequence[1 : count + 1], sequence[degree : degree + count]
+    first = sequence[1 : count + 1]
+    last = sequence[degree : degree + count]
     kept = (first > mesh.natural[0]) & (last < mesh.natural[1]) | (degree == 0)
     basis = np.zeros((order + kept.sum(), mesh.n_pieces, mesh.degree + 1))
     basis[np.arange(order), 0, np.arange(order)] = 1.0
@@ -65,7 +68,7 @@ def mixed_model_basis(mesh: Mesh, order: int, roughness: Rows) -> np.ndarray:
         splines = BSpline.construct_fast(sequence, np.eye(count)[:, kept].copy(), degree)
         for nu in range(degree + 1):
             basis[order:, :, order + nu] = splines(knots[:-1], nu).T * mesh.units.x_scale**nu
-    integrate(basis, mesh.chain.gaps, order)
+    integrate(basis, mesh.layout.gaps, order)
     flat = basis.reshape(len(basis), -1)
     if kept.any():
         root = roughness.times(flat[order:].T)

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from shapesplines.compiling import kernel
+from shapesplines.compiling import inlined, kernel
 
 
 class Rows(NamedTuple):
@@ -37,7 +37,9 @@ class Rows(NamedTuple):
             return parts[0] if parts else cls.empty()
         offset = np.concatenate([part.offset for part in parts])
         shape = (offset.size, max(part.value.shape[1] for part in parts))
-        columns, value, start = np.empty(shape, np.int32), np.empty(shape), 0
+        columns = np.empty(shape, np.int32)
+        value = np.empty(shape)
+        start = 0
         for part in parts:
             _place(part.columns, part.value, columns, value, start)
             start += part.size
@@ -74,7 +76,7 @@ class Rows(NamedTuple):
         across = factor[:, None] if isinstance(factor, np.ndarray) else factor
         return Rows(self.columns, self.value * across, self.offset * factor)
 
-    def less(self, amount: float | np.ndarray) -> "Rows":
+    def minus_constant(self, amount: float | np.ndarray) -> "Rows":
         """Subtract a number from each row."""
         return Rows(self.columns, self.value, self.offset + amount)
 
@@ -83,7 +85,7 @@ class Rows(NamedTuple):
         columns = np.hstack([self.columns, other.columns])
         return Rows(columns, np.hstack([self.value, -other.value]), self.offset - other.offset)
 
-    def moved(self, start: int) -> "Rows":
+    def at_columns(self, start: int) -> "Rows":
         """Apply the same functions to the coefficients that begin at `start`."""
         return self._replace(columns=self.columns + np.int32(start)) if start else self
 
@@ -99,6 +101,15 @@ class Rows(NamedTuple):
 
 
 _NO_ROWS = Rows(np.zeros((0, 1), np.int32), np.zeros((0, 1)), np.zeros(0))
+
+
+@inlined
+def starts_a_run(columns: np.ndarray, i: int) -> bool:
+    """Tell whether row i has other columns than the row before; only like rows may be merged."""
+    differs = False
+    for w in range(columns.shape[1]):
+        differs |= columns[i, w] != columns[i - 1, w]
+    return differs
 
 
 @kernel
@@ -139,15 +150,21 @@ def _tally(
     weights: np.ndarray,
     zero: float,
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    negative, positive, zeros = np.empty(len(zs)), np.empty(len(zs)), np.empty(len(zs), np.int64)
+    negative = np.empty(len(zs))
+    positive = np.empty(len(zs))
+    zeros = np.empty(len(zs), np.int64)
     for k in range(len(zs)):
         r = _evaluate(columns, value, offset, zs[k])
-        under, over, count = 0.0, 0.0, 0
+        under = 0.0
+        over = 0.0
+        count = 0
         for i in range(r.size):
             under -= weights[i] * min(r[i], 0.0)
             over += weights[i] * max(r[i], 0.0)
             count += abs(r[i]) <= zero
-        negative[k], positive[k], zeros[k] = under, over, count
+        negative[k] = under
+        positive[k] = over
+        zeros[k] = count
     return negative, positive, zeros
 
 
@@ -156,7 +173,8 @@ def _times(columns: np.ndarray, value: np.ndarray, matrix: np.ndarray) -> np.nda
     result = np.zeros((len(value), matrix.shape[1]))
     for i in range(len(value)):
         for w in range(value.shape[1]):
-            amount, line = value[i, w], matrix[columns[i, w]]
+            amount = value[i, w]
+            line = matrix[columns[i, w]]
             for j in range(line.size):
                 result[i, j] += amount * line[j]
     return result

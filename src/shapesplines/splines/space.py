@@ -6,13 +6,12 @@ from functools import cached_property
 import numpy as np
 from scipy.interpolate import PPoly
 
+from shapesplines.errors import ConvergenceError
 from shapesplines.shapes import Constraint
 from shapesplines.splines import certificate
 from shapesplines.splines.conditions import Conditions, encode, ordering
 from shapesplines.splines.curve import to_ppoly
 from shapesplines.splines.mesh import Mesh
-
-_ACTIVE = 1e-7
 
 
 @dataclass(frozen=True)
@@ -29,23 +28,23 @@ class Space:
         if self.curves == 1:
             return encoded
         return {
-            shape: Conditions.join([single.moved(start) for start in self.starts])
+            shape: Conditions.join([single.at_columns(start) for start in self.starts])
             for shape, single in encoded.items()
         }
 
     @property
     def starts(self) -> range:
         """Where each curve's coefficients begin."""
-        size = self.mesh.chain.curve_size
+        size = self.mesh.layout.curve_size
         return range(0, self.curves * size, size)
 
     @cached_property
     def conditions(self) -> Conditions:
         """All that the coefficients must satisfy, apart from natural end conditions."""
-        ordered = [ordering(self.mesh, self.shapes).moved(start) for start in self.starts[:-1]]
+        ordered = [ordering(self.mesh, self.shapes).at_columns(start) for start in self.starts[:-1]]
         return Conditions.join([*self._encoded.values(), *ordered])
 
-    def on(self, knots: np.ndarray) -> "Space":
+    def with_knots(self, knots: np.ndarray) -> "Space":
         """Keep everything but the knots."""
         return replace(self, mesh=replace(self.mesh, knots=knots))
 
@@ -61,7 +60,8 @@ class Space:
 
     def breaches_of_segments(self, z: np.ndarray) -> np.ndarray:
         """Give, for each segment of one curve's `conditions`, the breach of its shape there."""
-        width, parts = self.mesh.degree + 1, [np.zeros(0)]
+        width = self.mesh.degree + 1
+        parts = [np.zeros(0)]
         for shape, conditions in self._encoded.items():
             if conditions.segments.size:
                 on_pieces = certificate.breaches(
@@ -72,7 +72,17 @@ class Space:
 
     def active(self, z: np.ndarray) -> tuple[Constraint, ...]:
         """List the shapes whose limit the spline `z` reaches somewhere."""
-        return tuple(shape for shape, part in self._encoded.items() if part.slack(z) < _ACTIVE)
+        return tuple(
+            shape for shape, part in self._encoded.items() if part.slack(z) < certificate.TOLERANCE
+        )
+
+    def certified_curve(self, z: np.ndarray) -> tuple[PPoly, float]:
+        """Give the curve that a user is to get, and the violation measured on that very curve."""
+        curve = self.curve(z)
+        violation = certificate.violation_of_curve(self.mesh, curve, self.shapes)
+        if not violation <= certificate.TOLERANCE:
+            raise ConvergenceError(f"the curve found breaks its shapes by {violation:.1e}")
+        return curve, violation
 
     def curve(self, z: np.ndarray) -> PPoly:
         """Give the spline `z` on the whole line, in the user's units."""

@@ -4,6 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+# The scale of y is this quantile of the distances from the median, among about so many rows. It is
+# high enough that a plateau under most of the data seldom makes it zero.
+_SCALE_QUANTILE = 0.8
+_ROWS_SAMPLED = 2000
+# Outliers are at most this many scales away, which leaves the solvers ten digits for the rest.
+_WIDEST_SPREAD = 1e6
+
 
 @dataclass(frozen=True)
 class Units:
@@ -19,11 +26,11 @@ class Units:
     @classmethod
     def of(cls, x: np.ndarray, y: np.ndarray, weights: np.ndarray) -> "Units":
         """Choose units for sorted x, robust to heavy tails in y."""
-        some = np.sort(y[:: 1 + y.size // 2000])
+        some = np.sort(y[:: 1 + y.size // _ROWS_SAMPLED])
         centre = some[some.size // 2]
-        typical = np.sort(np.abs(some - centre))[int(0.8 * (some.size - 1))]
+        typical = np.sort(np.abs(some - centre))[int(_SCALE_QUANTILE * (some.size - 1))]
         largest = max(y.max() - centre, centre - y.min())
-        scale = max(typical or largest, 1e-6 * largest) or abs(centre) or 1.0
+        scale = max(typical or largest, largest * (1 / _WIDEST_SPREAD)) or abs(centre) or 1.0
         y_range = max(y.max() - y.min(), scale)
         return cls(*map(float, (x[-1] - x[0], centre, scale, weights.mean(), y_range)))
 

@@ -1,0 +1,1 @@
+"""A fitted model as text and as a file."""

@@ -1,0 +1,57 @@
+"""A fitted model in a few readable lines."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+import numpy as np
+
+from shapesplines.estimator import require_fitted
+from shapesplines.selection import AVERAGED
+from shapesplines.shapes import parse_shape
+
+
+def summarise(model: Any) -> str:
+    """Describe a fit: rows used, lam, degrees of freedom, constraints, and the optimum reached."""
+    require_fitted(model)
+    title = f"{type(model).__name__} fit of {model.y_name_ or 'y'} on {model.x_name_ or 'x'}"
+    return "\n".join([title, *(f"  {name:<20}{text}" for name, text in _entries(model))])
+
+
+def criterion_name(criterion: str) -> str:
+    """Spell an abbreviation such as "gcv" in capitals."""
+    return criterion.upper() if len(criterion) <= 4 else criterion
+
+
+def _entries(model: Any) -> Iterator[tuple[str, str]]:
+    yield "rows used", str(model.n_rows_)
+    if model._levels():
+        yield "tau", _numbers(model.tau)
+    yield "lam", _numbers(model.lam_) + _chosen_by(model, "lam")
+    yield "knots", str(len(model.knots_)) + _chosen_by(model, "knots")
+    if not np.isnan(model.df_).all():  # a loss of the user's own has no known count
+        yield "degrees of freedom", _numbers(model.df_, digits=3)
+    yield "constraints", _listed(parse_shape(model.shape))
+    yield "active constraints", _listed(model.active_constraints_)
+    parts = f"loss {_numbers(model.loss_)}, penalty {_numbers(model.penalty_)}"
+    yield "objective", f"{_numbers(model.objective_)} ({parts})"
+    checks = f"gap {model.gap_:.1g}, worst violation {model.violation_:.1g}"
+    yield "solver", f"{model.solver_} ({checks})"
+
+
+def _chosen_by(model: Any, parameter: str) -> str:
+    selection = model.selection_
+    if selection is None or selection.parameter != parameter:
+        return ""
+    if selection.criterion == AVERAGED:
+        return " (nearest single value; the curve is an average, not the optimum at this lam)"
+    return f" (chosen by {criterion_name(selection.criterion)})"
+
+
+def _numbers(values: Any, digits: int = 6) -> str:
+    return ", ".join(f"{value:.{digits}g}" for value in np.atleast_1d(values))
+
+
+def _listed(constraints: Iterable[Any]) -> str:
+    return ", ".join(map(repr, constraints)) or "none"

@@ -1,0 +1,1 @@
+"""Piecewise linear objectives under constraints, by simplex methods."""

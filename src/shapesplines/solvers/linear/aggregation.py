@@ -1,0 +1,224 @@
+"""Many rows and few parameters: merge the rows whose sign is not in doubt.
+
+Rows far from a pilot fit will keep their sign (Portnoy & Koenker 1997), and rows of one sign
+cost what their weighted mean does. Whatever the signs, the mean costs no more, so the merged
+problem is a relaxation. If no row has a sign other than its mean's, its solution is the
+optimum. Otherwise the rows in doubt are set apart and it is solved again. Rows are merged in
+shells of growing distance, so that even a poor pilot leads to a good next fit.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from shapesplines.compiling import kernel
+from shapesplines.solvers.cutting import Solver
+from shapesplines.solvers.problem import TARGET, PiecewiseLinear, Problem, Solution, SolverFailure
+from shapesplines.splines.rows import Rows, starts_a_run
+
+# The constants of this file change only the time taken; they were set by profiling.
+# Shells end at these multiples of the distance within which rows are kept apart.
+_SHELL_EDGES = (2.5, 6.0, 15.0)
+_SHELLS = len(_SHELL_EDGES) + 1
+# A mean cannot see a fit tilt, so runs of rows are cut into so many for each parameter.
+_RUNS_PER_PARAMETER = 3
+# The pilot fit has one row in so many.
+_THINNING = 8
+# Rows within about a standard error of the fit number this many times root(rows * parameters).
+_KEPT_APART = 2.0
+_FEWEST_ROWS = 1500
+# A quantile of the residuals is estimated from about so many of them.
+_QUANTILE_SAMPLE = 2000
+_LEAST_RADIUS = 1e-12
+# A partition is dropped once a poor fit has swollen it this many times. The next keeps more rows
+# apart: a few more if the fit had improved, and twice as many if not.
+_SWOLLEN = 2.5
+_GROWTH_IF_IMPROVED = 1.2
+_GROWTH_OTHERWISE = 2.0
+_MOST_ROUNDS = 60
+# A row's gap is real above this share of its cost; below, it comes from perturbed slopes.
+_REAL_GAP = 1e-3
+
+
+class Outclassed(Exception):
+    """A lower bound shows that the objective exceeds the caller's cutoff."""
+
+
+def solve_aggregated(
+    solver: Solver,
+    problem: Problem,
+    start: np.ndarray | None,
+    cutoff: float = np.inf,
+    residual: np.ndarray | None = None,
+) -> Solution:
+    """Solve `problem` through small ones. The loss must list rows on the same columns together.
+
+    The first partition follows the `residual` of any good fit, by default that of `start`.
+    """
+    if is_small(problem):
+        return solver(problem, start)
+    start = _pilot(solver, problem) if start is None else start
+    residual = problem.loss.rows(start) if residual is None else residual
+    return _rounds(solver, problem, start, residual, cutoff, TARGET / 10)
+
+
+def relaxation(problem: Problem, z: np.ndarray) -> Problem:
+    """Give a small problem whose objective is nowhere above that of `problem`, and equal near z."""
+    residual = problem.loss.rows(z)
+    merged, _ = _merged(problem, residual, _kept(problem), np.zeros(residual.size, np.bool_))
+    return replace(problem, loss=merged)
+
+
+def _kept(problem: Problem) -> int:
+    """Give the number of rows to keep apart: those within about a standard error of the fit."""
+    return int(_KEPT_APART * np.sqrt(problem.loss.rows.size * problem.layout.dimension))
+
+
+def is_small(problem: Problem) -> bool:
+    """Tell whether merging rows would cost more than it saves."""
+    return problem.loss.rows.size < max(_FEWEST_ROWS, 2 * _kept(problem))
+
+
+def _pilot(solver: Solver, problem: Problem) -> np.ndarray:
+    """Fit roughly, to every eighth row."""
+    some = problem.loss.take(np.arange(_THINNING // 2, problem.loss.rows.size, _THINNING))
+    thinned = replace(
+        problem, loss=PiecewiseLinear(some.rows, some.below * _THINNING, some.above * _THINNING)
+    )
+    if is_small(thinned):
+        return solver(thinned, None).z
+    start = _pilot(solver, thinned)
+    return _rounds(solver, thinned, start, thinned.loss.rows(start), np.inf, np.inf).z
+
+
+def _rounds(
+    solver: Solver,
+    problem: Problem,
+    start: np.ndarray,
+    residual: np.ndarray,
+    cutoff: float,
+    allowed: float,
+) -> Solution:
+    loss = problem.loss
+    kept = _kept(problem)
+    count = loss.rows.size
+    apart = np.zeros(count, np.bool_)
+    best = np.inf
+    for attempt in range(_MOST_ROUNDS):
+        merged, group = _merged(problem, residual, kept, apart)
+        small = replace(problem, loss=merged)
+        solution = solver(small, start)
+        bound = small.objective(solution.z)
+        if bound > cutoff:
+            raise Outclassed
+        fresh = loss.rows(solution.z)
+        duals = np.empty(count + solution.duals.size - merged.rows.size)
+        excess = _spread(loss, merged, group, fresh, solution.duals, duals, apart)
+        if excess <= allowed * max(bound, problem.floor):
+            duals[count:] = solution.duals[merged.rows.size :]
+            gap = solution.gap + excess / max(bound, problem.floor)
+            return replace(solution, gap=gap, duals=duals)
+        if bound + excess < best:
+            start = solution.z
+            residual = fresh
+            best = bound + excess
+        if np.count_nonzero(apart) > _SWOLLEN * kept or not attempt:
+            apart[:] = False
+            if attempt:
+                kept = int(kept * (_GROWTH_IF_IMPROVED if residual is fresh else _GROWTH_OTHERWISE))
+    raise SolverFailure("the merged rows kept changing sign")
+
+
+def _merged(
+    problem: Problem, residual: np.ndarray, kept: float, apart: np.ndarray
+) -> tuple[PiecewiseLinear, np.ndarray]:
+    """Add about `kept` of the nearest rows to those `apart`, and merge the others."""
+    some = np.abs(residual[:: 1 + residual.size // _QUANTILE_SAMPLE])
+    rank = max(int(some.size * min(kept / residual.size, 1.0)) - 1, 0)
+    radius = max(np.partition(some, rank)[rank], _LEAST_RADIUS)
+    loss = problem.loss
+    run = 1 + residual.size // (_RUNS_PER_PARAMETER * problem.layout.dimension)
+    *arrays, group = _merge(*loss.rows, loss.below, loss.above, residual, radius, run, apart)
+    return PiecewiseLinear(Rows(*arrays[:3]), *arrays[3:]), group
+
+
+@kernel
+def _merge(
+    columns: np.ndarray,
+    value: np.ndarray,
+    offset: np.ndarray,
+    below: np.ndarray,
+    above: np.ndarray,
+    residual: np.ndarray,
+    radius: float,
+    run: int,
+    apart: np.ndarray,
+) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+    """Merge rows by their columns, sign and shell; give the new terms and each row's place."""
+    group = np.empty(offset.size, np.uint32)
+    slots = np.full(2 * _SHELLS, -1)
+    groups = 0
+    width = value.shape[1]
+    cut = run
+    for i in range(offset.size):
+        if i and (starts_a_run(columns, i) or i == cut):
+            slots[:] = -1
+            cut = i + run
+        distance = abs(residual[i])
+        apart[i] |= distance <= radius
+        slot = _SHELLS * (residual[i] > 0.0)
+        for edge in _SHELL_EDGES:
+            slot += distance > radius * edge
+        if apart[i] or slots[slot] < 0:
+            group[i] = groups
+            slots[slot] = slots[slot] if apart[i] else groups
+            groups += 1
+        else:
+            group[i] = slots[slot]
+    new_columns = np.empty((groups, width), np.int32)
+    new_value = np.zeros((groups, width))
+    new_offset = np.zeros(groups)
+    new_below = np.zeros(groups)
+    new_above = np.zeros(groups)
+    for i in range(offset.size):
+        g = group[i]
+        weight = below[i]
+        new_offset[g] += weight * offset[i]
+        new_below[g] += weight
+        new_above[g] += above[i]
+        for w in range(width):
+            new_columns[g, w] = columns[i, w]
+            new_value[g, w] += weight * value[i, w]
+    for g in range(groups):
+        new_offset[g] /= new_below[g]
+        for w in range(width):
+            new_value[g, w] /= new_below[g]
+    return new_columns, new_value, new_offset, new_below, new_above, group
+
+
+@kernel
+def _spread(
+    loss: PiecewiseLinear,
+    merged: PiecewiseLinear,
+    group: np.ndarray,
+    residual: np.ndarray,
+    merged_duals: np.ndarray,
+    duals: np.ndarray,
+    apart: np.ndarray,
+) -> float:
+    """Share each multiplier among its rows, set apart those it does not suit, give their gap."""
+    share = merged_duals[: merged.below.size] / merged.below
+    size = np.zeros(merged.below.size)
+    for g in group:
+        size[g] += 1.0
+    total = 0.0
+    for i in range(residual.size):
+        g = group[i]
+        r = residual[i]
+        duals[i] = share[g] * loss.below[i]
+        if size[g] > 1.0:
+            gap = max(loss.above[i] * r, -loss.below[i] * r) - duals[i] * r
+            if gap > _REAL_GAP * min(loss.above[i], loss.below[i]) * abs(r):
+                total += gap
+                apart[i] = True
+    return total

@@ -1,0 +1,71 @@
+"""How far a vertex is from optimal and from feasible, for the true offsets and slopes."""
+
+import numpy as np
+
+from shapesplines.compiling import kernel, subroutine
+from shapesplines.solvers.linear.tableau import INFINITE_SLOPE, Tableau, apply_row, multiplier
+from shapesplines.solvers.problem import TOLERANCE
+
+# Near interpolation, a step that gains moves g by about the objective over a row's slope, which
+# is at least 0.01 for any usual level and weights.
+_STEP_OVER_OBJECTIVE = 100.0
+
+
+@kernel
+def duality_gap(
+    tableau: Tableau,
+    z: np.ndarray,
+    below: np.ndarray,
+    above: np.ndarray,
+    t: float,
+    duals: np.ndarray,
+) -> tuple[float, float]:
+    """Fill in the multipliers; give the objective at z and its duality gap."""
+    rows, slopes = tableau.rows, tableau.slopes
+    for i in range(duals.size):
+        side = int(tableau.side[i] > 0)
+        duals[i] = slopes[i, side, 0] + t * slopes[i, side, 1]
+    # Dual feasibility: each basic multiplier should lie between its row's slopes.
+    of_terms = of_constraints = largest_share = 0.0
+    for j, row in enumerate(tableau.basic):
+        y = multiplier(tableau, j, 0)[0] + t * multiplier(tableau, j, 1)[0]
+        excess = abs(y)
+        slope = 0.0
+        if row >= 0:
+            duals[row] = y
+            excess = max(y - above[row], -below[row] - y, 0.0)
+            slope = above[row] if y > 0 else below[row]
+        # The excess is gained for each unit of step, and a step may move g by one.
+        movement = 1.0
+        for column in range(z.size if excess else 0):
+            seen = min(tableau.column_weights[column], 1.0)
+            movement = max(movement, seen * abs(tableau.edges[j, column]))
+        if excess < slope:
+            of_terms += excess / movement
+            largest_share = max(largest_share, excess / slope)
+        else:
+            of_constraints += excess / movement
+    # Complementary slackness: each row's cost should equal its multiplier times its residual.
+    objective = gap = 0.0
+    for i in range(duals.size):
+        r = apply_row(rows, i, z) - rows.offset[i] if tableau.side[i] else 0.0
+        cost = 0.0 if below[i] == INFINITE_SLOPE else max(above[i] * r, -below[i] * r)
+        objective += cost
+        gap += abs(cost - duals[i] * r)
+    # Dividing all multipliers by 1 + largest_share would bring those of the terms into range.
+    gap += min(of_terms, largest_share * objective)
+    gap += of_constraints * min(_STEP_OVER_OBJECTIVE * objective, 1.0)
+    return objective, min(gap, objective)
+
+
+@subroutine
+def breaks_a_constraint(tableau: Tableau, z: np.ndarray) -> bool:
+    """Tell whether z breaks a constraint by more than rounding explains; those rows come last."""
+    rows = tableau.rows
+    for i in range(rows.offset.size - 1, -1, -1):
+        if tableau.slopes[i, 0, 0] != -INFINITE_SLOPE:
+            break
+        size = abs(rows.value[i, 0] * z[rows.columns[i, 0]])
+        if apply_row(rows, i, z) - rows.offset[i] < -TOLERANCE / 2 * max(size, 1.0):
+            return True
+    return False

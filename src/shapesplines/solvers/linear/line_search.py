@@ -1,0 +1,117 @@
+"""One pivot of the simplex method, with the long step of Barrodale & Roberts (1973).
+
+Along an edge the cost is convex and piecewise linear. Its slope rises wherever a residual crosses
+zero, so its minimum is a weighted median of the crossings. A constraint's infinite slope stops it.
+"""
+
+from shapesplines.compiling import inlined, subroutine
+from shapesplines.solvers.linear.tableau import Tableau, apply_row, eliminate, set_side
+
+# A residual that changes by less than this share of the edge's largest entry does not move.
+_NEGLIGIBLE_RATE = 1e-13
+
+
+@subroutine
+def pivot(tableau: Tableau, j: int, sense: float, descent: float, t: float) -> bool:
+    """Follow edge j while the cost, at first falling at the rate `descent`, falls.
+
+    Returns False, and changes nothing, if no row is ever crossed.
+    """
+    edge = tableau.edges[j]
+    entering = _weighted_median(tableau, _list_crossings(tableau, j, sense), descent, t)
+    if entering < 0:
+        return False
+    for k in range(entering):
+        crossed = tableau.candidate[k]
+        set_side(tableau, crossed, -tableau.side[crossed])
+    length = tableau.crossing[entering]
+    residual, rate = tableau.residual, tableau.rate
+    for i in range(rate.size):
+        residual[i] += length * rate[i]
+    for column in range(edge.size):
+        tableau.z[column] += length * sense * edge[column]
+    leaving = tableau.basic[j]
+    if leaving >= 0:
+        residual[leaving] = length * sense
+        set_side(tableau, leaving, sense)
+    row = tableau.candidate[entering]
+    set_side(tableau, row, 0.0)
+    tableau.basic[j] = row
+    eliminate(tableau.rows, tableau.edges, j, row)
+    return True
+
+
+@inlined
+def _list_crossings(tableau: Tableau, j: int, sense: float) -> int:
+    """List the rows whose residuals move towards zero, and when they get there; give the count."""
+    rows = tableau.rows
+    edge = tableau.edges[j]
+    side, residual, rate = tableau.side, tableau.residual, tableau.rate
+    crossing, candidate = tableau.crossing, tableau.candidate
+    negligible = 0.0
+    for entry in edge:
+        negligible = max(negligible, _NEGLIGIBLE_RATE * abs(entry))
+    count = 0
+    for i in range(rate.size):
+        speed = sense * apply_row(rows, i, edge)
+        rate[i] = speed
+        # Every row is written, and overwritten unless it counts: a branch here would be slower.
+        crossing[count] = max(-residual[i] / speed, 0.0)
+        candidate[count] = i
+        count += speed * side[i] < -negligible
+    return count
+
+
+@inlined
+def _weighted_median(tableau: Tableau, count: int, descent: float, t: float) -> int:
+    """Find by quickselect the crossing that uses up `descent`, and put earlier ones before it."""
+    slopes = tableau.slopes
+    low = 0
+    high = count
+    entering = -1
+    while low < high:
+        split = _partition(tableau, low, high)
+        before_split = rise = 0.0
+        for k in range(low, split + 1):
+            i = tableau.candidate[k]
+            before_split = rise
+            kink = slopes[i, 1, 0] - slopes[i, 0, 0] + t * (slopes[i, 1, 1] - slopes[i, 0, 1])
+            rise += kink * abs(tableau.rate[i])
+            if k < split and rise >= descent:
+                before_split = rise
+                break
+        if split > low and before_split >= descent:
+            high = split
+            continue
+        entering = split
+        descent -= rise
+        low = split + 1
+        if descent <= 0.0:
+            break
+    return entering
+
+
+@inlined
+def _partition(tableau: Tableau, low: int, high: int) -> int:
+    """Lomuto's partition about the middle crossing, without branches; give its new position."""
+    crossing, candidate = tableau.crossing, tableau.candidate
+    middle = (low + high) // 2
+    last = high - 1
+    split = crossing[middle]
+    row = candidate[middle]
+    crossing[middle] = crossing[last]
+    candidate[middle] = candidate[last]
+    front = low
+    for k in range(low, last):
+        value = crossing[k]
+        index = candidate[k]
+        crossing[k] = crossing[front]
+        candidate[k] = candidate[front]
+        crossing[front] = value
+        candidate[front] = index
+        front += value < split
+    crossing[last] = crossing[front]
+    candidate[last] = candidate[front]
+    crossing[front] = split
+    candidate[front] = row
+    return front

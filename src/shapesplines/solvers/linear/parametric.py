@@ -1,0 +1,134 @@
+"""Every solution of a linear program whose slopes are linear in t (Gass & Saaty 1955).
+
+At one vertex each multiplier is linear in t, so the vertex stays optimal until the first of
+them reaches one of its row's slopes. One simplex pivot there gives the next vertex.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from shapesplines.compiling import kernel, subroutine
+from shapesplines.solvers.linear.duality import breaks_a_constraint, duality_gap
+from shapesplines.solvers.linear.line_search import pivot
+from shapesplines.solvers.linear.simplex import descend, optimise
+from shapesplines.solvers.linear.tableau import (
+    Tableau,
+    all_terms,
+    exact_vertex,
+    multiplier,
+    new_tableau,
+    refresh,
+)
+from shapesplines.solvers.problem import TARGET, TOLERANCE, PiecewiseLinear, Problem, SolverFailure
+
+# A breakpoint is a ratio, whose numerator must be well above its rounding error and above zero.
+_CLEAR_OF_ROUNDING = 1e3
+_LEAST_DESCENT = 1e-12
+# Relative to t. Shorter intervals come from the perturbation, which pulls tied breakpoints apart.
+_SHORTEST_INTERVAL = 1e-6
+# A path has a few breakpoints for each row, so these only end one that cycles.
+_MOST_PIVOTS_FOR_A_ROW = 200
+_SPARE_PIVOTS = 1000
+# Refactorising costs a pivot for each parameter, and is done after so many more.
+_PIVOTS_BETWEEN_REFRESHES = 50
+
+
+class Trace(NamedTuple):
+    """Solutions in order of rising t: ``z[i]`` is optimal from ``lower[i]`` to ``upper[i]``."""
+
+    z: np.ndarray
+    lower: np.ndarray
+    upper: np.ndarray
+    gap: np.ndarray
+
+
+def trace(at_zero: Problem, at_one: Problem, start: float, stop: float, skip: float = 1.0) -> Trace:
+    """Follow the optimum from t = `start` down to `stop`, given the problem at t = 0 and 1.
+
+    At each breakpoint t is divided by `skip`, which passes over solutions if it exceeds one.
+    """
+    terms = all_terms(at_zero)
+    other = all_terms(at_one)
+    change = PiecewiseLinear(terms.rows, other.below - terms.below, other.above - terms.above)
+    tableau = new_tableau(at_zero, terms, None, change)
+    optimise(tableau, start)
+    *found, finished = _follow(tableau, terms, change, start, stop, skip, at_zero.floor)
+    result = Trace(*(np.array(values[::-1]) for values in found))
+    if not finished or not result.gap.max() <= TOLERANCE:
+        raise SolverFailure("the parametric simplex method lost accuracy along the path")
+    return result
+
+
+@subroutine
+def _next_breakpoint(tableau: Tableau, t: float) -> tuple[float, int, float]:
+    """Give the next lower t at which an edge starts to descend, that edge, and its sense."""
+    nearest = (-np.inf, -1, 0.0)
+    for j, row in enumerate(tableau.basic):
+        fixed, error = multiplier(tableau, j, 0)
+        moving, moving_error = multiplier(tableau, j, 1)
+        for side in range(2 if row >= 0 else 0):
+            sense = 2.0 * side - 1.0
+            # Along this edge the cost falls at the rate descent + t * growth.
+            descent = sense * (fixed - tableau.slopes[row, side, 0])
+            growth = sense * (moving - tableau.slopes[row, side, 1])
+            clear = growth < -moving_error and descent > _CLEAR_OF_ROUNDING * error + _LEAST_DESCENT
+            if clear and -descent / growth > nearest[0]:
+                nearest = (-descent / growth, j, sense)
+    return min(nearest[0], t), nearest[1], nearest[2]
+
+
+@subroutine
+def _differ(z: np.ndarray, other: np.ndarray) -> bool:
+    different = False
+    for column in range(z.size):
+        different |= abs(z[column] - other[column]) > TARGET * (1.0 + abs(z[column]))
+    return different
+
+
+@kernel
+def _follow(
+    tableau: Tableau,
+    terms: PiecewiseLinear,
+    change: PiecewiseLinear,
+    t: float,
+    stop: float,
+    skip: float,
+    floor: float,
+) -> tuple[list[np.ndarray], list[float], list[float], list[float], bool]:
+    # Empty lists, of a type that numba can tell.
+    zs = [tableau.z][:0]
+    lower = [t][:0]
+    upper = [t][:0]
+    gaps = [t][:0]
+    duals = np.empty(terms.below.size)
+    below = np.empty(duals.size)
+    above = np.empty(duals.size)
+    for step in range(1, _MOST_PIVOTS_FOR_A_ROW * duals.size + _SPARE_PIVOTS):
+        following, edge, sense = _next_breakpoint(tableau, t)
+        following = max(following, stop)
+        if t - following > _SHORTEST_INTERVAL * t or (following == stop and len(zs) == 0):
+            z = exact_vertex(tableau)
+            if len(zs) == 0 or _differ(z, zs[-1]):
+                # The new vertex is certified inside its interval, near the lower end if it is long.
+                middle = 0.5 * (following + min(t, 2.0 * following or t))
+                for i in range(duals.size):
+                    below[i] = terms.below[i] + middle * change.below[i]
+                    above[i] = terms.above[i] + middle * change.above[i]
+                objective, gap = duality_gap(tableau, z, below, above, middle, duals)
+                upper.append(lower[-1] if len(zs) > 0 and skip == 1.0 else t)
+                lower.append(following)
+                zs.append(z)
+                gap = np.inf if breaks_a_constraint(tableau, z) else gap
+                gaps.append(gap / max(objective, floor))
+            lower[-1] = following
+        if following == stop:
+            lower[-1] = stop
+            return zs, lower, upper, gaps, True
+        t = following / skip
+        moved = descend(tableau, t, True) if skip > 1.0 else pivot(tableau, edge, sense, 0.0, t)
+        if not moved:
+            break
+        if step % (tableau.basic.size + _PIVOTS_BETWEEN_REFRESHES) == 0:
+            refresh(tableau, True)
+    return zs, lower, upper, gaps, False

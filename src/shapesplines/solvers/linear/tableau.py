@@ -1,0 +1,241 @@
+"""The state of the simplex method, for sums of piecewise linear terms with few parameters.
+
+A vertex is a set of basic rows, as many as there are parameters, whose residuals are zero.
+``edges[j]`` is the direction that raises basic row j by one and leaves the others at zero, so
+the multiplier of row j is ``-gradient @ edges[j]``, the gradient being that of all other rows.
+A constraint is a term with an infinite slope on one side.
+
+Costs have two parts, ``slopes[0] + t * slopes[1]``, so that `parametric` can move t.
+
+Ties are the rule with shapes, and are broken by tiny fixed perturbations (Charnes 1952): of the
+offsets, against cycling, and of the slopes, so that the optimum is unique. The vertex found is then
+solved for with the true offsets, and its gap measured with the true slopes.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from shapesplines.compiling import inlined, kernel, subroutine
+from shapesplines.solvers.problem import PiecewiseLinear, Problem
+from shapesplines.splines.rows import Rows
+
+#: Stands for infinity, which would turn products with zero into NaN.
+INFINITE_SLOPE = 1e100
+#: Far above rounding, and far below the tolerance.
+OFFSET_PERTURBATION = 1e-11
+# Relative; it adds at most twice itself to the gap.
+_SLOPE_PERTURBATION = 2e-9
+# A residual must be this far on the other side of zero before its row changes side.
+_CLEARLY_CROSSED = OFFSET_PERTURBATION / 100
+# The error of a sum, relative to the sum of its terms' sizes.
+_ROUNDING = 1e-14
+# Gives a length to edges that no row of the data sees.
+_LEAST_COLUMN_WEIGHT = 1e-12
+
+
+class Tableau(NamedTuple):
+    """The state of the method. A `basic` entry of -1 is a direction not yet tied to a row."""
+
+    rows: Rows
+    offset: np.ndarray  # perturbed
+    slopes: np.ndarray  # row, side (0 for negative residuals, 1 for positive), part
+    basis: np.ndarray
+    free: np.ndarray  # the entries of z that multiply the basis
+    edges: np.ndarray
+    basic: np.ndarray
+    z: np.ndarray
+    residual: np.ndarray
+    side: np.ndarray  # -1 or 1, and 0 for a basic row
+    gradient: np.ndarray  # part, column
+    column_weights: np.ndarray  # the data's sums of squares, by which edges are measured
+    rate: np.ndarray  # scratch for the line search, as are the next two
+    crossing: np.ndarray
+    candidate: np.ndarray
+    marks: np.ndarray  # scratch, one for each edge
+    coordinates: np.ndarray  # likewise
+
+
+def all_terms(problem: Problem) -> PiecewiseLinear:
+    """List the loss, the penalty and the conditions, in that order, as one sum."""
+    rows = problem.conditions.one_sided()
+    constraints = [PiecewiseLinear.uniform(rows, INFINITE_SLOPE, 0.0)] if rows.size else []
+    return PiecewiseLinear.stack([problem.loss, problem.penalty, *constraints])
+
+
+def new_tableau(
+    problem: Problem,
+    terms: PiecewiseLinear,
+    start: np.ndarray | None,
+    change: PiecewiseLinear | None = None,
+) -> Tableau:
+    """Set up the method at the spline `start`; `change` has the slopes that t multiplies."""
+    count = terms.rows.size
+    slopes = np.zeros((count, 2, 2))
+    for part, cost in enumerate([terms, change] if change else [terms]):
+        slopes[:, 0, part] = -cost.below
+        slopes[:, 1, part] = cost.above
+    z = np.zeros(problem.layout.size) if start is None else start.copy()
+    basis = problem.layout.basis()
+    tableau = Tableau(
+        terms.rows,
+        offset=np.empty(count),
+        slopes=slopes,
+        basis=basis,
+        free=problem.layout.all_free(),
+        edges=basis.copy(),
+        basic=np.full(len(basis), -1),
+        z=z,
+        residual=np.empty(count),
+        side=np.ones(count),
+        gradient=np.zeros((2, z.size)),
+        column_weights=np.full(z.size, _LEAST_COLUMN_WEIGHT),
+        rate=np.empty(count),
+        crossing=np.empty(count + 1),
+        candidate=np.empty(count + 1, np.int64),
+        marks=np.empty(len(basis), np.int64),
+        coordinates=np.empty(len(basis)),
+    )
+    _perturb(terms.rows, tableau.offset, slopes, tableau.column_weights, problem.loss.rows.size)
+    return tableau
+
+
+@kernel
+def _perturb(
+    rows: Rows, offset: np.ndarray, slopes: np.ndarray, column_weights: np.ndarray, data: int
+) -> None:
+    """Perturb the offsets and the first `data` slopes, and sum those rows' squares by column."""
+    for i in range(offset.size):
+        # A quadratic hash: fixed numbers in [1, 2) with no linear pattern.
+        noise = 1.0 + ((i * i * 40503 + i * 2654435761 + 12345) % 1000003) / 1000003
+        # Downwards, so that constraints are only ever relaxed.
+        offset[i] = rows.offset[i] - OFFSET_PERTURBATION * noise
+        if i < data:
+            for part in range(2):
+                slopes[i, 0, part] *= 1.0 + _SLOPE_PERTURBATION * noise
+                slopes[i, 1, part] *= 1.0 + _SLOPE_PERTURBATION / noise
+            for w in range(rows.value.shape[1]):
+                column_weights[rows.columns[i, w]] += rows.value[i, w] ** 2
+
+
+@inlined
+def apply_row(rows: Rows, i: int, z: np.ndarray) -> float:
+    """Give the linear part of row i at z."""
+    total = 0.0
+    for w in range(rows.value.shape[1]):
+        total += rows.value[i, w] * z[np.uint32(rows.columns[i, w])]
+    return total
+
+
+@inlined
+def set_side(tableau: Tableau, i: int, side: float) -> None:
+    """Put row i on a new side, keeping the gradient in step."""
+    rows = tableau.rows
+    old = tableau.side[i]
+    tableau.side[i] = side
+    for part in range(2):
+        change = tableau.slopes[i, int(side > 0), part] if side else 0.0
+        change -= tableau.slopes[i, int(old > 0), part] if old else 0.0
+        for w in range(rows.value.shape[1] if change else 0):
+            tableau.gradient[part, np.uint32(rows.columns[i, w])] += change * rows.value[i, w]
+
+
+@inlined
+def multiplier(tableau: Tableau, j: int, part: int) -> tuple[float, float]:
+    """Give one part of the multiplier of basic row j, and its rounding error."""
+    total = size = 0.0
+    for column in range(tableau.z.size):
+        term = tableau.gradient[part, column] * tableau.edges[j, column]
+        total -= term
+        size += abs(term)
+    return total, _ROUNDING * size
+
+
+@subroutine
+def eliminate(rows: Rows, edges: np.ndarray, j: int, row: int) -> None:
+    """Tie edge j to a row: one step of Gauss-Jordan elimination."""
+    edge = edges[j]
+    inverse = 1.0 / apply_row(rows, row, edge)
+    for column in range(edge.size):
+        edge[column] *= inverse
+    for k in range(len(edges)):
+        other = edges[k]
+        amount = apply_row(rows, row, other)
+        if k != j and amount != 0.0:
+            for column in range(edge.size):
+                other[column] -= amount * edge[column]
+
+
+@subroutine
+def _solve_for_vertex(tableau: Tableau, offset: np.ndarray, z: np.ndarray) -> None:
+    """Move z so that the basic rows are zero with the given offsets."""
+    # First z is made a spline again: long steps leave rounding errors as jumps at the knots.
+    coordinates = tableau.coordinates
+    for j, column in enumerate(tableau.free):
+        coordinates[j] = z[column]
+    z[:] = 0.0
+    for j in range(coordinates.size):
+        for column in range(z.size):
+            z[column] += coordinates[j] * tableau.basis[j, column]
+    # The second pass is one step of iterative refinement.
+    for _ in range(2):
+        for j, row in enumerate(tableau.basic):
+            if row >= 0:
+                amount = offset[row] - apply_row(tableau.rows, row, z)
+                for column in range(z.size):
+                    z[column] += amount * tableau.edges[j, column]
+
+
+@kernel
+def exact_vertex(tableau: Tableau) -> np.ndarray:
+    """Give the current vertex without the perturbation."""
+    z = tableau.z.copy()
+    _solve_for_vertex(tableau, tableau.rows.offset, z)
+    return z
+
+
+@subroutine
+def _refactorise(tableau: Tableau) -> None:
+    """Recompute the edges from the basis, by elimination with partial pivoting."""
+    rows, edges, basic = tableau.rows, tableau.edges, tableau.basic
+    wanted = tableau.marks
+    for j in range(len(edges)):
+        wanted[j] = basic[j]
+        basic[j] = -1
+        for column in range(edges.shape[1]):
+            edges[j, column] = tableau.basis[j, column]
+    for row in wanted:
+        if row < 0:
+            continue
+        best = -1
+        largest = 0.0
+        for j in range(len(edges)):
+            if basic[j] < 0 and abs(apply_row(rows, row, edges[j])) > largest:
+                best = j
+                largest = abs(apply_row(rows, row, edges[j]))
+        if best >= 0:
+            basic[best] = row
+            eliminate(rows, edges, best, row)
+        else:
+            tableau.side[row] = 1.0  # The row depends on the others, and is basic no more.
+
+
+@subroutine
+def refresh(tableau: Tableau, refactorise: bool) -> None:
+    """Recompute residuals and gradient and, if asked, the edges, to shed rounding errors."""
+    if refactorise:
+        _refactorise(tableau)
+    _solve_for_vertex(tableau, tableau.offset, tableau.z)
+    tableau.gradient[:] = 0.0
+    for i in range(tableau.offset.size):
+        side = tableau.side[i]
+        if not side:
+            tableau.residual[i] = 0.0
+            continue
+        tableau.residual[i] = apply_row(tableau.rows, i, tableau.z) - tableau.offset[i]
+        if tableau.slopes[i, 0, 0] == -INFINITE_SLOPE:
+            side = 1.0
+        elif side * tableau.residual[i] < -_CLEARLY_CROSSED:
+            side = -side
+        tableau.side[i] = 0.0
+        set_side(tableau, i, side)

@@ -1,0 +1,1 @@
+"""Sums of squares under constraints, with few enough parameters for dense algebra."""

@@ -1,0 +1,266 @@
+"""The dual active-set method of Goldfarb & Idnani (1983), for a sequence of lam.
+
+After `whitening`, the problem is to find the point nearest to a centre with
+``normal_i @ point >= level_i``. The method starts at the centre, and repeatedly makes the most
+violated condition active. Every iterate minimises a relaxation, so its objective is a lower bound.
+Each lam starts from the last one's working set.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from shapesplines.compiling import kernel, subroutine
+from shapesplines.solvers.problem import TARGET, Problem, Solution, SolverFailure
+from shapesplines.solvers.quadratic import working_set
+from shapesplines.solvers.quadratic.demmler_reinsch import DemmlerReinsch
+from shapesplines.solvers.quadratic.freezing import FREEZE_DEPTH, NOT_FROZEN, freeze_dips
+from shapesplines.solvers.quadratic.separation import half_space, most_violated
+from shapesplines.solvers.quadratic.whitening import Whitening, leave_out, to_spline, whiten
+from shapesplines.solvers.quadratic.working_set import WorkingSet, dot
+from shapesplines.splines.conditions import Conditions
+from shapesplines.splines.layout import Layout
+from shapesplines.splines.nonnegativity import Segments
+from shapesplines.splines.rows import Rows
+
+# The error of an inner product, relative to the lengths of its two vectors.
+_ROUNDING = 1e-15
+# A condition of the last lam is kept if this share of its squared normal is outside the others'.
+_CLEARLY_INDEPENDENT = 1e-14
+# A solve takes a few iterations for each parameter, so these only end one that cycles. It is given
+# up if, in two for each parameter and the spare ones, neither objective nor violation has moved.
+_MOST_ITERATIONS_EACH = 500
+_SPARE_ITERATIONS = 50
+
+
+class Sweep(NamedTuple):
+    """For each lam: the solution, a lower bound on its objective, its degrees of freedom."""
+
+    z: np.ndarray
+    bound: np.ndarray
+    df: np.ndarray
+
+
+class _Statement(NamedTuple):
+    """What all the solves of a sweep share; `to_spline` takes the `building_rows`."""
+
+    directions: np.ndarray
+    building_rows: np.ndarray
+    gaps: np.ndarray
+    rows: Rows
+    segments: Segments
+    freeze: bool
+    tolerance: float
+
+
+class _Workspace(NamedTuple):
+    """Arrays that the subroutines write to, since they may not make their own."""
+
+    centre: np.ndarray
+    point: np.ndarray
+    normal: np.ndarray
+    in_span: np.ndarray
+    scratch: np.ndarray
+    entries: np.ndarray
+    coefs: np.ndarray
+    frozen: np.ndarray
+    freeze_depth: np.ndarray
+    allowance: np.ndarray
+
+
+def solve_for_each_lam(
+    decomposition: DemmlerReinsch,
+    layout: Layout,
+    conditions: Conditions,
+    lams: np.ndarray,
+    freeze: bool = False,
+    tolerance: float = TARGET,
+    folds: tuple[Rows, np.ndarray] | None = None,
+) -> Sweep:
+    """Minimise a decomposed objective under the conditions, for each of `lams` in turn.
+
+    With `freeze`, segments follow the rule of `freezing`. `tolerance` is the violation allowed.
+    `folds` has the data's rows, sorted into groups, and where each group starts and the last ends.
+    All of `lams` are then fitted once without each group, and the bounds and df mean nothing.
+    """
+    data, starts = folds or (Rows.empty(), np.zeros(2, np.int64))
+    directions = decomposition.directions
+    building_rows = directions[layout.free()] if decomposition.by_steps else directions
+    rows = conditions.one_sided()
+    statement = _Statement(
+        directions, building_rows, layout.gaps, rows, conditions.segments, freeze, tolerance
+    )
+    left_out = data.times(directions)
+    *results, solved = _sweep(decomposition, statement, lams, left_out, data.offset, starts)
+    if not solved:
+        raise SolverFailure("the active-set method found no feasible point")
+    return Sweep(*results)
+
+
+def solve_once(
+    decomposition: DemmlerReinsch, problem: Problem, conditions: Conditions, lam: float
+) -> Solution:
+    """Solve `problem`, given as a `decomposition` at `lam` and the `conditions` not built in."""
+    z, bound, df = solve_for_each_lam(decomposition, problem.layout, conditions, np.array([lam]))
+    objective = problem.objective(z[0])
+    gap = abs(objective - bound[0]) / max(objective, problem.floor)
+    return Solution(z[0], gap, "active set", leverage=df)
+
+
+@kernel
+def _sweep(
+    decomposition: DemmlerReinsch,
+    statement: _Statement,
+    lams: np.ndarray,
+    left_out: np.ndarray,
+    left_out_y: np.ndarray,
+    starts: np.ndarray,
+) -> tuple[np.ndarray, np.ndarray, np.ndarray, bool]:
+    size, p = statement.directions.shape
+    segments = statement.segments.offset.size
+    solves = lams.size * (starts.size - 1)
+    zs = np.empty((solves, size))
+    bound = np.empty(solves)
+    df = np.empty(solves)
+    active = WorkingSet(
+        np.empty((p, p)),
+        np.empty((p, p)),
+        np.empty(p),
+        np.empty(p),
+        np.empty(p, np.int64),
+        np.empty(p),
+    )
+    work = _Workspace(
+        centre=np.empty(p),
+        point=np.empty(p),
+        normal=np.empty(p),
+        in_span=np.empty(p),
+        scratch=np.empty(p),
+        entries=np.empty(len(statement.building_rows)),
+        coefs=np.empty(2 * statement.segments.value.shape[1]),
+        frozen=np.empty(segments),
+        freeze_depth=np.full(segments, FREEZE_DEPTH),
+        allowance=np.empty(statement.rows.offset.size + segments),
+    )
+    scale = np.empty(p)
+    downdates = np.empty(left_out.shape)
+    count = 0
+    for solve in range(solves):
+        fold, position = divmod(solve, lams.size)
+        held_out = slice(starts[fold], starts[fold + 1])
+        whitening = Whitening(scale, downdates[held_out])
+        bound[solve] = whiten(decomposition, lams[position], scale, work.centre)
+        if not leave_out(whitening, left_out[held_out], left_out_y[held_out], work.centre):
+            return zs, bound, df, False
+        count = _warm_start(statement, whitening, active, count if position else 0, work)
+        z = zs[solve]
+        pieces = z.reshape((statement.gaps.size, size // statement.gaps.size))
+        count = _nearest_point(statement, whitening, active, count, work, z, pieces)
+        if count < 0:
+            return zs, bound, df, False
+        bound[solve] += _squared_distance(work)
+        held = 0 if left_out_y.size else count
+        df[solve] = _trace_of_hat_matrix(decomposition, scale, active.Q, held, work.scratch)
+    return zs, bound, df, True
+
+
+@subroutine
+def _warm_start(
+    statement: _Statement, whitening: Whitening, active: WorkingSet, previous: int, work: _Workspace
+) -> int:
+    """Restate the `previous` lam's working set for this one, and start from its nearest point."""
+    rows, segments = statement.rows, statement.segments
+    count = 0
+    for k in range(previous):
+        source = active.source[k]
+        place = active.place[k]
+        if statement.freeze and source >= rows.offset.size:
+            continue  # Each lam freezes points of its own.
+        level = half_space(
+            statement.directions, whitening, rows, segments, source, place, 0, work.normal
+        )
+        length = dot(work.normal, work.normal)
+        outside = working_set.orthogonalise(active.Q, count, work.normal, work.in_span)
+        if outside > _CLEARLY_INDEPENDENT * length:
+            count = working_set.append(
+                active, count, work.normal, work.in_span, level, source, place
+            )
+    return working_set.restart(active, count, work.centre, work.point, work.in_span)
+
+
+@subroutine
+def _nearest_point(
+    statement: _Statement,
+    whitening: Whitening,
+    active: WorkingSet,
+    count: int,
+    work: _Workspace,
+    z: np.ndarray,
+    pieces: np.ndarray,
+) -> int:
+    """Iterate until z, of which `pieces` is a view, is feasible; give the count, or -1 if never."""
+    directions, building_rows, gaps, rows, segments, freeze, tolerance = statement
+    point, normal = work.point, work.normal
+    work.frozen[:] = NOT_FROZEN
+    work.allowance[:] = 0.0
+    window = 2 * point.size + _SPARE_ITERATIONS
+    objective_before = -1.0
+    best_slack = best_slack_before = -np.inf
+    moved = True
+    for iteration in range(1, _MOST_ITERATIONS_EACH * point.size + 1):
+        if iteration % window == 0:
+            objective = _squared_distance(work)
+            if objective < objective_before * (1 + TARGET) and best_slack < best_slack_before / 2:
+                break
+            objective_before = objective
+            best_slack_before = best_slack
+        if moved:
+            to_spline(building_rows, whitening, point, gaps, work.scratch, work.entries, pieces)
+            moved = False
+        # Step 1 of Goldfarb and Idnani: choose a violated condition.
+        slack, source, place, order = most_violated(
+            rows, segments, z, freeze, work.frozen, work.allowance, work.coefs
+        )
+        if slack >= -tolerance:
+            if freeze and freeze_dips(segments, z, work.freeze_depth, work.frozen, work.coefs):
+                continue
+            return count
+        best_slack = max(best_slack, slack)
+        level = half_space(directions, whitening, rows, segments, source, place, order, normal)
+        farthest = max(dot(work.centre, work.centre), dot(point, point))
+        rounding = _ROUNDING * np.sqrt(dot(normal, normal) * farthest)
+        if dot(normal, point) - level >= -max(rounding, TARGET / 10):
+            # Rounding alone breaks this condition. It must not hide one on a smaller scale.
+            work.allowance[source] = 2.0 * (work.allowance[source] - slack)
+            continue
+        count = working_set.enforce(
+            active, count, point, normal, work.in_span, work.scratch, level, source, place
+        )
+        if count < 0:
+            break
+        moved = True
+    return -1
+
+
+@subroutine
+def _squared_distance(work: _Workspace) -> float:
+    """Give what the conditions have added to the objective."""
+    total = 0.0
+    for j in range(work.point.size):
+        total += (work.point[j] - work.centre[j]) ** 2
+    return total
+
+
+@subroutine
+def _trace_of_hat_matrix(
+    decomposition: DemmlerReinsch, scale: np.ndarray, Q: np.ndarray, count: int, kept: np.ndarray
+) -> float:
+    """Sum the share of each direction that the penalty keeps, less what the working set fixes."""
+    trace = 0.0
+    for j in range(scale.size):
+        kept[j] = (decomposition.singular_values[j] * scale[j]) ** 2
+        trace += kept[j]
+    for k in range(count):
+        for j in range(scale.size):
+            trace -= kept[j] * Q[k, j] ** 2
+    return trace

@@ -1,0 +1,1 @@
+"""The last resort, and the route of estimators written in cvxpy: Clarabel."""
