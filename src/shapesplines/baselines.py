@@ -15,6 +15,7 @@ from shapesplines.methods.base import Fit, SplineEstimator
 from shapesplines.programs.conflicts import conflicts_named
 from shapesplines.programs.least_squares import residual_rows
 from shapesplines.sample import Sample, as_vector
+from shapesplines.scales import scale_of
 from shapesplines.shapes import (
     Bounds,
     Constraint,
@@ -46,11 +47,16 @@ class Brunk(Regressor):
     shape : {"increasing", "decreasing"}, default "increasing"
     side : {"previous", "next"}, default "previous"
         Between two observed x, take the fitted value of the smaller or of the larger.
+    x_scale : {"linear", "log"}, default "linear"
+        The steps depend only on the order of x, so they are the same on both scales.
     """
 
-    def __init__(self, shape: Shape = "increasing", side: str = "previous") -> None:
+    def __init__(
+        self, shape: Shape = "increasing", side: str = "previous", x_scale: str = "linear"
+    ) -> None:
         self.shape = shape
         self.side = side
+        self.x_scale = x_scale
 
     def fit(self, X: ArrayLike, y: ArrayLike, sample_weight: ArrayLike | None = None) -> Self:
         """Pool adjacent violators, after pooling tied x."""
@@ -59,6 +65,7 @@ class Brunk(Regressor):
         if shapes not in ((Increasing(),), (Decreasing(),)):
             raise ValueError(f"Brunk is increasing or decreasing, and cannot express {shapes!r}")
         sample = Sample.checked(X, y, sample_weight)
+        self.scale_ = scale_of(self.x_scale, sample.distinct)
         starts = sample.x.searchsorted(sample.distinct)
         weights = np.add.reduceat(sample.weights, starts)
         means = np.add.reduceat(sample.weights * sample.y, starts) / weights
@@ -102,6 +109,9 @@ class RegressionSpline(SplineEstimator):
     solver : {"auto", "clarabel"}, default "auto"
     knot_rule : {"quantile", "uniform"}, default "quantile"
         Knots at quantiles of the distinct x, or equally spaced from the least x to the greatest.
+    x_scale : {"linear", "log"}, default "linear"
+        "log" fits a spline in log x, and allows zeros. Places stay in the units of x; slopes,
+        curvature and lam refer to the natural logarithm. See ``docs/shapes.md``.
     """
 
     def __init__(
@@ -110,11 +120,13 @@ class RegressionSpline(SplineEstimator):
         n_knots: int | None = None,
         solver: str = "auto",
         knot_rule: str = "quantile",
+        x_scale: str = "linear",
     ) -> None:
         self.shape = shape
         self.n_knots = n_knots
         self.solver = solver
         self.knot_rule = knot_rule
+        self.x_scale = x_scale
 
     def _degree(self, shapes: tuple[Constraint, ...]) -> int:
         orders = {shape.nu if isinstance(shape, Bounds | Point) else 0 for shape in shapes}

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from shapesplines.scales import LINEAR, Scale
 from shapesplines.splines.units import Units
 
 
@@ -42,12 +43,16 @@ def column_name(values: Any) -> str | None:
 
 @dataclass(frozen=True)
 class Sample:
-    """Rows of positive weight in the user's units, sorted by x and then y."""
+    """Rows of positive weight in the user's units, sorted by x and then y.
+
+    `x` holds positions on the axis of `scale`: logarithms, if that is a log scale.
+    """
 
     x: np.ndarray
     y: np.ndarray
     weights: np.ndarray
     units: Units
+    scale: Scale = LINEAR
 
     @classmethod
     def checked(cls, x: ArrayLike, y: ArrayLike, weights: ArrayLike | None = None) -> "Sample":
@@ -80,6 +85,12 @@ class Sample:
         ys = ys[order]
         ws = ws if weights is None else ws[order]
         return cls(ordered, ys, ws, Units.of(ordered, ys, ws))
+
+    def on(self, scale: Scale) -> "Sample":
+        """Move rows from the linear scale to another."""
+        if scale is LINEAR:
+            return self
+        return replace(self.checked(scale.to_axis(self.x), self.y, self.weights), scale=scale)
 
     def __len__(self) -> int:
         return self.x.size
@@ -123,4 +134,4 @@ class Sample:
         x = self.x[starts]
         y = self.y[starts]
         weights = np.add.reduceat(self.weights, starts)
-        return Sample(x, y, weights, self.units), np.diff(starts, append=len(self))
+        return replace(self, x=x, y=y, weights=weights), np.diff(starts, append=len(self))

@@ -1,11 +1,12 @@
 """The constraint vocabulary that every method shares."""
 
+import copy
 import difflib
 import math
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, fields
 from numbers import Integral, Real
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
 
 Interval = tuple[float | None, float | None]
 
@@ -49,7 +50,24 @@ class Constraint:
         for name, value in values.items():
             object.__setattr__(self, name, value)
 
+    def __post_init__(self) -> None:
+        pass
+
+    @property
+    def stated(self) -> "Constraint":
+        """The constraint as the user wrote it, of which this one may be a `restated` form."""
+        return vars(self).get("_stated", self)
+
+    def restated(self, **changes: Any) -> Self:
+        """Change some fields for the solver's sake; messages still name the original."""
+        other = copy.copy(self)
+        other._store(**changes, _stated=self.stated)
+        other.__post_init__()
+        return other
+
     def __repr__(self) -> str:
+        if self.stated is not self:
+            return repr(self.stated)
         shown = (
             f"{field.name}={getattr(self, field.name)!r}"
             for field in fields(self)

@@ -79,7 +79,7 @@ def test_version_1_stays_readable():
 @pytest.mark.parametrize(
     ("change", "cause"),
     [
-        ({"version": 2}, "version 2.*upgrade"),
+        ({"version": 3}, "version 3.*upgrade"),
         ({"format": "other"}, "not a saved fit"),
         ({"method": "load"}, "unknown method"),
         ({"parameters": {"shape": {"constraint": "dataclass"}}}, "unknown constraint"),

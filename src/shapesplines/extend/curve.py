@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from shapesplines.methods.settings import whole_number
 from shapesplines.sample import as_vector
+from shapesplines.scales import LINEAR, Scale
 from shapesplines.shapes import periodicity
 from shapesplines.solvers.reference.statement import affine
 from shapesplines.splines.penalties import linear_penalty_rows, roughness_rows
@@ -20,22 +21,24 @@ class Curve:
     Every method gives a cvxpy expression, in the units of the data.
     """
 
-    def __init__(self, space: Space, z: Any) -> None:
+    def __init__(self, space: Space, z: Any, scale: Scale = LINEAR) -> None:
         self._space = space
         self._mesh = space.mesh
         self._z = z
+        self._scale = scale
 
     @property
     def knots(self) -> np.ndarray:
         """The knots, with both ends."""
-        return self._mesh.knots.copy()
+        return self._scale.from_axis(self._mesh.knots).copy()
 
     def __call__(self, x: ArrayLike, nu: int = 0) -> Any:
         """Give the values of g, or of its derivative `nu`, at each x between the end knots."""
-        places = np.array(as_vector(x, "x"))
+        places = np.array(self._scale.to_axis(as_vector(x, "x")))
         knots = self._mesh.knots
         if ((places < knots[0]) | (places > knots[-1])).any():
-            raise ValueError(f"g is known from {knots[0]:g} to {knots[-1]:g} only, its end knots")
+            first, last = self.knots[[0, -1]]
+            raise ValueError(f"g is known from {first:g} to {last:g} only, its end knots")
         values = self._unit(nu) * affine(self._mesh.rows(places, nu), self._z)
         return values if nu else values + self._mesh.units.y_centre
 

@@ -27,6 +27,9 @@ class CustomSpline(SplineEstimator):
     shape : str, constraint, or list of these, optional
     lam : float or "cv", default "cv"
         "cv" minimises the estimator's own loss on held-out rows.
+    x_scale : {"linear", "log"}, default "linear"
+        "log" fits a spline in log x, and allows zeros. Places stay in the units of x; slopes,
+        curvature and lam refer to the natural logarithm. See ``docs/shapes.md``.
 
     Attributes
     ----------
@@ -48,9 +51,12 @@ class CustomSpline(SplineEstimator):
     folds: int = 5
     lam_grid: Any = None
 
-    def __init__(self, shape: Shape = None, lam: float | str = "cv") -> None:
+    def __init__(
+        self, shape: Shape = None, lam: float | str = "cv", x_scale: str = "linear"
+    ) -> None:
         self.shape = shape
         self.lam = lam
+        self.x_scale = x_scale
 
     def loss(self, fitted: Any, y: np.ndarray) -> Any:
         """Give the unweighted loss of each row, convex in the cvxpy expression `fitted`.
@@ -86,7 +92,8 @@ class CustomSpline(SplineEstimator):
         if self.n_knots != "all":
             count = settings.knot_count(self.n_knots, "n_knots, unless it is 'all',")
             knots = quantile_knots(knots, count)
-        self.prepare(sample.x.copy(), sample.y.copy(), sample.weights.copy())
+        x = sample.scale.from_axis(sample.x)
+        self.prepare(x.copy(), sample.y.copy(), sample.weights.copy())
         space = Space(stretched_mesh(knots, degree, sample.units, shapes), shapes)
         program = CustomProgram(sample, space, self.loss, self.penalty, self.constraints)
         with conflicts_named(space):

@@ -69,8 +69,9 @@ class CustomProgram:
         layout = self.space.mesh.layout
         sample = self.sample
         z = statement.coefficients(layout)
-        curve = Curve(self.space, z)
-        losses = _convex(self.loss(curve(sample.x), sample.y), "loss", sample.y.shape)
+        curve = Curve(self.space, z, sample.scale)
+        fitted = curve(sample.scale.from_axis(sample.x))
+        losses = _convex(self.loss(fitted, sample.y), "loss", sample.y.shape)
         penalty = _convex(self.penalty(curve), "penalty", ())
         own = list(self.constraints(curve))
         if not all(isinstance(item, cp.Constraint) and item.is_dcp() for item in own):
@@ -130,7 +131,8 @@ class CustomProgram:
         return float(self.sample.weights @ self._losses(fitted))
 
     def _penalty_of(self, z: np.ndarray) -> float:
-        return float(_convex(self.penalty(Curve(self.space, cp.Constant(z))), "penalty", ()).value)
+        curve = Curve(self.space, cp.Constant(z), self.sample.scale)
+        return float(_convex(self.penalty(curve), "penalty", ()).value)
 
 
 def _convex(expression: Any, name: str, shape: tuple[int, ...]) -> Any:

@@ -15,6 +15,7 @@ from shapesplines.methods import registry
 from shapesplines.methods.settings import one_of, whole_number
 from shapesplines.methods.uncertainty import Uncertainty
 from shapesplines.sample import Sample, as_vector, column_name
+from shapesplines.scales import LINEAR, Scale, scale_of
 from shapesplines.selection import Selection
 from shapesplines.selection.diagnosis import diagnose
 from shapesplines.shapes import Constraint, Shape, parse_shape
@@ -44,6 +45,9 @@ class SplineEstimator(Uncertainty, Regressor):
     ----------
     spline_ : scipy.interpolate.PPoly
         The curve on the whole line. Its outer pieces are the continuation beyond the data.
+        With ``x_scale="log"`` it is a function of ``scale_.to_axis(x)``, which is log x.
+    scale_ : shapesplines.scales.Scale
+        The axis on which the spline was fitted.
     knots_ : ndarray
         The knots of the splines over which the objective was minimised.
     lam_, objective_, loss_, penalty_ : float
@@ -66,6 +70,8 @@ class SplineEstimator(Uncertainty, Regressor):
 
     shape: Shape
     solver: str = "auto"
+    x_scale: str = "linear"
+    scale_: Scale = LINEAR
     #: Whether x counts days since 1970; the command sets this when it has read dates.
     x_is_date_: bool = False
 
@@ -86,9 +92,20 @@ class SplineEstimator(Uncertainty, Regressor):
     def _checked(
         self, x: ArrayLike, y: ArrayLike, weights: ArrayLike | None
     ) -> tuple[Sample, tuple[Constraint, ...]]:
+        """Give the rows and the constraints, both on the axis that `x_scale` names."""
         one_of(self.solver, "solver", SOLVERS)
         shapes = parse_shape(self.shape)
-        return Sample.checked(x, y, weights), shapes
+        sample = Sample.checked(x, y, weights)
+        scale = scale_of(self.x_scale, sample.distinct, shapes)
+        return sample.on(scale), scale.shapes_on_axis(shapes)
+
+    def _on_axis(self, X: ArrayLike) -> np.ndarray:
+        """Check a user's values of x, and give the positions at which `spline_` takes them."""
+        return self.scale_.to_axis(as_vector(X, "x"))
+
+    def _known_shapes(self) -> tuple[Constraint, ...]:
+        """Give the constraints, on the axis, that hold whatever the data; bands rest on these."""
+        return self.scale_.shapes_on_axis(parse_shape(self.shape))
 
     def fit(self, X: ArrayLike, y: ArrayLike, sample_weight: ArrayLike | None = None) -> Self:
         """Minimise the method's objective.
@@ -119,7 +136,8 @@ class SplineEstimator(Uncertainty, Regressor):
         z = fit.solution.z
         curve, violation = fit.space.certified_curve(z)
         self.spline_ = curve
-        self.knots_ = fit.knots
+        self.scale_ = sample.scale
+        self.knots_ = sample.scale.from_axis(fit.knots)
         if np.ndim(fit.lam) and fit.space.curves == 1:  # A list of one level still gives a column.
             self.spline_.c = self.spline_.c[..., None]
         self.lam_ = fit.lam
@@ -130,9 +148,10 @@ class SplineEstimator(Uncertainty, Regressor):
         self.gap_ = float(fit.solution.gap)
         self.solver_ = fit.solution.solver
         self.violation_ = violation
-        self.active_constraints_ = fit.space.active(z)
+        active = fit.space.active(z)
+        self.active_constraints_ = tuple(dict.fromkeys(shape.stated for shape in active))
         self.selection_ = fit.selection
-        self.x_ = sample.x
+        self.x_ = sample.scale.from_axis(sample.x)
         self.y_ = sample.y
         self.weights_ = sample.weights
         self.n_rows_ = len(sample)
@@ -140,12 +159,12 @@ class SplineEstimator(Uncertainty, Regressor):
         self.y_name_ = column_name(y)
         self.n_features_in_ = 1
         vars(self).update(fit.extras)
-        fault = self._fault(sample)
+        fault = self._fault(sample, active)
         if fault is not None:
             warnings.warn(fault, SelectionWarning, stacklevel=2)
         return self
 
-    def _fault(self, sample: Sample) -> str | None:
+    def _fault(self, sample: Sample, active: tuple[Constraint, ...]) -> str | None:
         """Say what is wrong with an automatically smoothed curve, if anything is."""
         # A loss of the user's own has no known df, and nothing is known of its residuals either.
         if self.selection_ is None or np.isnan(self.df_).all():
@@ -158,12 +177,15 @@ class SplineEstimator(Uncertainty, Regressor):
         if self.selection_.parameter == "lam":
             remedies.append(f"a lam below {self.selection_.chosen:.3g}")
         more_detail = "try " + (" or ".join(remedies) or "another method")
-        return diagnose(sample, self.spline_, taus, self.active_constraints_, more_detail)
+        return diagnose(sample, self.spline_, taus, active, more_detail)
 
     def predict(self, X: ArrayLike, nu: int = 0) -> np.ndarray:
-        """Evaluate the curve, or its derivative of order `nu`; a column for each of many taus."""
+        """Evaluate the curve, or its derivative of order `nu`; a column for each of many taus.
+
+        With ``x_scale="log"``, derivatives are with respect to the natural logarithm of x.
+        """
         require_fitted(self)
-        return self.spline_(as_vector(X, "x"), whole_number(nu, "nu", 0))
+        return self.spline_(self._on_axis(X), whole_number(nu, "nu", 0))
 
     def _require_data(self) -> None:
         require_fitted(self)

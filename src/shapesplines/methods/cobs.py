@@ -82,6 +82,9 @@ class COBS(QuantileEstimator):
         nothing else, as its text says.
     lam_grid : array-like, optional
         The values of lam for "sic" to choose from.
+    x_scale : {"linear", "log"}, default "linear"
+        "log" fits a spline in log x, and allows zeros. Places stay in the units of x; slopes,
+        curvature and lam refer to the natural logarithm. See ``docs/shapes.md``.
 
     Warns
     -----
@@ -111,6 +114,7 @@ class COBS(QuantileEstimator):
         subsample: bool = False,
         dimension: str = "active",
         lam_grid: Any = None,
+        x_scale: str = "linear",
     ) -> None:
         self.tau = tau
         self.shape = shape
@@ -127,6 +131,7 @@ class COBS(QuantileEstimator):
         self.subsample = subsample
         self.dimension = dimension
         self.lam_grid = lam_grid
+        self.x_scale = x_scale
 
     def _count(self) -> str:
         return settings.one_of(self.dimension, "dimension", ("active", "interpolated"))
@@ -184,13 +189,14 @@ class COBS(QuantileEstimator):
         x = sample.distinct
         count = default if self.n_knots is None else settings.knot_count(self.n_knots)
         if self.knots is not None:
-            knots = as_vector(self.knots, "knots")
+            knots = sample.scale.to_axis(as_vector(self.knots, "knots"))
             settings.knot_count(max(knots.size, 2), "the number of knots")
             return np.union1d(knots, [knots.min(initial=x[0]), knots.max(initial=x[-1])])
         knots = self._placed(x, count)
         empty = x.searchsorted(knots[1:], "right") == x.searchsorted(knots[:-1])
         if empty.any():
             k = np.argmax(empty)
+            knots = sample.scale.from_axis(knots)
             raise ValueError(
                 f"no observation lies between the uniform knots {knots[k]:g} and "
                 f"{knots[k + 1]:g}; use fewer knots or knot_rule='quantile'"

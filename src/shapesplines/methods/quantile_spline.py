@@ -41,6 +41,9 @@ class QuantileSpline(QuantileEstimator):
         For the final fit. The search for lam always starts on the compiled path.
     lam_grid : array-like, optional
         The values of lam for "sic" to choose from.
+    x_scale : {"linear", "log"}, default "linear"
+        "log" fits a spline in log x, and allows zeros. Places stay in the units of x; slopes,
+        curvature and lam refer to the natural logarithm. See ``docs/shapes.md``.
 
     Notes
     -----
@@ -55,6 +58,7 @@ class QuantileSpline(QuantileEstimator):
         penalty: str = "tv",
         solver: str = "auto",
         lam_grid: Any = None,
+        x_scale: str = "linear",
     ) -> None:
         self.tau = tau
         self.shape = shape
@@ -62,6 +66,7 @@ class QuantileSpline(QuantileEstimator):
         self.penalty = penalty
         self.solver = solver
         self.lam_grid = lam_grid
+        self.x_scale = x_scale
 
     def _design(self, sample: Sample, shapes: tuple[Constraint, ...], tau: float) -> Design:
         degree, _ = LINEAR_PENALTIES[settings.one_of(self.penalty, "penalty", [*LINEAR_PENALTIES])]

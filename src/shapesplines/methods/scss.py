@@ -56,6 +56,9 @@ class SCSS(LeastSquaresSpline):
         The values of lam to choose from. The default follows the spacing of x.
     folds, seed : int, default 10 and 0
         The number of folds for "cv", and the seed that assigns rows to them.
+    x_scale : {"linear", "log"}, default "linear"
+        "log" fits a spline in log x, and allows zeros. Places stay in the units of x; slopes,
+        curvature and lam refer to the natural logarithm. See ``docs/shapes.md``.
 
     Notes
     -----
@@ -77,6 +80,7 @@ class SCSS(LeastSquaresSpline):
         lam_grid: Any = None,
         folds: int = 10,
         seed: int = 0,
+        x_scale: str = "linear",
     ) -> None:
         self.shape = shape
         self.lam = lam
@@ -86,6 +90,7 @@ class SCSS(LeastSquaresSpline):
         self.lam_grid = lam_grid
         self.folds = folds
         self.seed = seed
+        self.x_scale = x_scale
 
     def _fit(self, sample: Sample, shapes: tuple[Constraint, ...]) -> Fit:
         knots = self._knots(sample.distinct)

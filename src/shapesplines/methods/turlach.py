@@ -44,6 +44,9 @@ class TurlachSpline(LeastSquaresSpline):
         The penalised derivative, m in section 4. The spline has degree 2 m - 1.
     lam_grid, folds, seed
         As in `SCSS`.
+    x_scale : {"linear", "log"}, default "linear"
+        "log" fits a spline in log x, and allows zeros. Places stay in the units of x; slopes,
+        curvature and lam refer to the natural logarithm. See ``docs/shapes.md``.
 
     Attributes
     ----------
@@ -65,6 +68,7 @@ class TurlachSpline(LeastSquaresSpline):
         lam_grid: Any = None,
         folds: int = 10,
         seed: int = 0,
+        x_scale: str = "linear",
     ) -> None:
         self.shape = shape
         self.lam = lam
@@ -73,6 +77,7 @@ class TurlachSpline(LeastSquaresSpline):
         self.lam_grid = lam_grid
         self.folds = folds
         self.seed = seed
+        self.x_scale = x_scale
 
     def _penalised_derivative(self) -> int:
         return self.order

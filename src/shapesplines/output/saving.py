@@ -15,10 +15,12 @@ from scipy.interpolate import PPoly
 
 from shapesplines.estimator import require_fitted
 from shapesplines.files import write_text
+from shapesplines.scales import LINEAR, LogScale, Scale
 from shapesplines.shapes import CONSTRAINTS, Constraint
 
 FORMAT = "shapesplines fit"
-VERSION = 1
+#: Version 2 adds the log scale. Every entry of version 1 keeps its meaning.
+VERSION = 2
 
 #: In bytes; a cubic spline on a million knots takes about half of this.
 LARGEST_FILE = 256 * 2**20
@@ -46,6 +48,7 @@ def write(model: Any, path: str | os.PathLike[str]) -> None:
         "x_name": model.x_name_,
         "y_name": model.y_name_,
         "x_is_date": model.x_is_date_,
+        "log_zero": model.scale_.zero if isinstance(model.scale_, LogScale) else None,
         "results": results | {"active_constraints": model.active_constraints_},
         "knots": model.knots_,
         "periodic": spline.extrapolate == "periodic",
@@ -72,10 +75,10 @@ def read(path: str | os.PathLike[str], methods: Mapping[str, type]) -> Any:
         raise ValueError(f"{path} is not a saved fit: it is not complete JSON ({error})") from None
     if not isinstance(document, dict) or document.get("format") != FORMAT:
         raise ValueError(f'{path} is not a saved fit: its "format" is not "{FORMAT}"')
-    if document.get("version") != VERSION:
+    if document.get("version") not in range(1, VERSION + 1):
         raise ValueError(
             f"{path} has format version {document.get('version')!r}, and this release reads "
-            f"version {VERSION}; upgrade shapesplines"
+            f"versions up to {VERSION}; upgrade shapesplines"
         )
     try:
         return _model(document, methods)
@@ -93,6 +96,7 @@ def _model(document: dict[str, Any], methods: Mapping[str, type]) -> Any:
     model.spline_ = _spline(document)
     if model.spline_.c.shape[2:] != np.shape(parameters.get("tau", 0.5)):
         raise ValueError("the coefficients do not match the levels of tau")
+    model.scale_ = _scale(document, model.x_scale)
     model.knots_ = _finite(document, "knots")
     model.x_name_, model.y_name_ = (
         None if document[key] is None else str(document[key]) for key in ("x_name", "y_name")
@@ -106,6 +110,15 @@ def _model(document: dict[str, Any], methods: Mapping[str, type]) -> Any:
     model.active_constraints_ = tuple(_decode(results["active_constraints"]))
     model.selection_ = None
     return model
+
+
+def _scale(document: dict[str, Any], x_scale: str) -> Scale:
+    if x_scale == "linear" and document.get("log_zero") is None:
+        return LINEAR
+    zero = float(_finite(document, "log_zero"))
+    if x_scale != "log" or zero <= 0:
+        raise ValueError(f"log_zero is {zero:g}, which does not go with x_scale={x_scale!r}")
+    return LogScale(zero)
 
 
 def _spline(document: dict[str, Any]) -> PPoly:

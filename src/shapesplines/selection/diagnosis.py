@@ -12,9 +12,12 @@ from scipy.interpolate import PPoly
 from scipy.special import rel_entr
 
 from shapesplines.sample import Sample
+from shapesplines.scales import LINEAR
 from shapesplines.shapes import Bounds, Constraint
 
-UNEVEN_X = "x is very unevenly spread; fit against log(x), or another transform that evens it out"
+UNEVEN_X = "x is very unevenly spread; fit against log(x) with x_scale='log', which allows zeros"
+# For an x that has no logarithm, or is still uneven on a log axis.
+_UNEVEN_AXIS = "x is very unevenly spread; fit against a transform that evens it out"
 
 # A run counts from this many standard errors. Noise seldom reaches 4 in any window of a fit.
 _SIGNIFICANT = 4.5
@@ -62,20 +65,21 @@ def diagnose(
         return None
     swing = _swing(sample, curve)
     if swing is not None:
-        cause = UNEVEN_X if _is_uneven(sample.distinct) else "No data hold it there"
+        cause = _uneven_advice(sample) if _is_uneven(sample.distinct) else "No data hold it there"
         return f"{swing}. {cause}. A shape or Bounds would also hold the curve."
     run = _worst_run(sample, curve, taus)
     if abs(run.z) < _SIGNIFICANT:
         return None
     x = sample.x[run.start : run.stop]
-    place = f"at x = {x[0]:.4g}" if x[0] == x[-1] else f"from x = {x[0]:.4g} to {x[-1]:.4g}"
+    first, last = sample.scale.from_axis(x[[0, -1]])
+    place = f"at x = {first:.4g}" if first == last else f"from x = {first:.4g} to {last:.4g}"
     side = "low" if run.z > 0 else "high"
     causes = []
     binding = [repr(shape) for shape in active if _binds(shape, curve, x, sample)]
     if binding:
         causes.append(f"the data may not have the shape {' and '.join(binding)}; fit without it")
     if _is_uneven(sample.distinct):
-        causes.append(UNEVEN_X)
+        causes.append(_uneven_advice(sample))
     causes.append(f"the curve may be too stiff, or the errors correlated; {more_detail}")
     return (
         f"the residuals have a long run: the curve is too {side} {place}, by {abs(run.z):.0f} "
@@ -98,6 +102,7 @@ def _swing(sample: Sample, curve: PPoly) -> str | None:
     if outside[worst] <= _FAR_OUTSIDE * (high - low):
         return None
     gap = widest[worst[0]]
+    x = sample.scale.from_axis(x)
     return (
         f"the curve swings to {values[worst]:.4g} between x = {x[gap]:.4g} and {x[gap + 1]:.4g}, "
         f"though y lies within {low:.4g} to {high:.4g}"
@@ -183,6 +188,10 @@ def _z_of_signs(
 def _is_uneven(distinct: np.ndarray) -> bool:
     half = distinct.size // 2
     return bool((distinct[half:] - distinct[:-half]).min() < _CROWDED * np.ptp(distinct))
+
+
+def _uneven_advice(sample: Sample) -> str:
+    return UNEVEN_X if sample.scale is LINEAR and sample.x[0] >= 0 else _UNEVEN_AXIS
 
 
 def _binds(shape: Constraint, curve: PPoly, x: np.ndarray, sample: Sample) -> bool:
