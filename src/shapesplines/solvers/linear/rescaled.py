@@ -58,11 +58,12 @@ def solve_rescaled(problem: Problem, start: np.ndarray | None = None) -> Solutio
         )
         try:
             solution = solve_simplex(correction)
-        except Infeasible:
-            if best is None:
+        except SolverFailure as failure:
+            # A start or a zoom magnifies rounding, which can pass for a conflict.
+            if isinstance(failure, Infeasible) and zoom == 1 and start is None:
                 raise
-            break
-        except SolverFailure:
+            if best is None and start is not None:
+                return solve_rescaled(problem)
             continue
         coefficients = coefficients + solution.z / zoom
         z = coefficients @ basis
