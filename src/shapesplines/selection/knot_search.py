@@ -100,8 +100,12 @@ class KnotSearch:
         problem = program.problem([0.0])
         if is_small(problem) or program.space.mesh.knots.size != self.knots.size:
             return list(inner)
-        relaxed = relaxation(problem, z)
         jumps = program.space.mesh.jump_rows()
+        # The curve does not use such a knot, as on a plateau, so no other can go at less cost.
+        unused = np.flatnonzero(np.abs(jumps(z)) <= NEGLIGIBLE_RESIDUAL)
+        if unused.size:
+            return [int(unused[0]) + 1]
+        relaxed = relaxation(problem, z)
         inequalities = problem.conditions.inequalities
         equalities = problem.conditions.equalities
         cutoff = self._cutoff(program, problem.layout.dimension - 1)

@@ -48,9 +48,32 @@ class Stages(NamedTuple):
     starts: np.ndarray
 
 
+class _Entries(NamedTuple):
+    """For each entry of z: its stage, and which variable it is there and in the next (or -1)."""
+
+    stage: np.ndarray
+    variable: np.ndarray
+    variable_in_next: np.ndarray
+
+    @classmethod
+    def of(cls, layout: Layout) -> "_Entries":
+        curves, pieces, width = layout.curves, layout.gaps.size, layout.degree + 1
+        in_state = curves + np.arange(curves * width).reshape(curves, 1, width)
+        table = np.empty((3, curves, pieces, width), np.int32)
+        table[0] = np.arange(pieces)[:, None]
+        table[1] = in_state
+        table[1, :, :, -1] = np.arange(curves)[:, None]
+        table[2] = -1
+        table[2, :, :, -1] = in_state[:, :, -1]
+        # A constant belongs to every stage, and so to none.
+        constants = curves * (width + 1) + np.arange(layout.extra)
+        of_constants = np.array([np.full(layout.extra, -1), constants, constants], np.int32)
+        return cls(*np.hstack([table.reshape(3, -1), of_constants]))
+
+
 def localise(rows: Rows, layout: Layout) -> tuple[Rows, Rows, Layout]:
     """Let distant entries be read from copies; give the rows, those that tie copies, the layout."""
-    distant = _distant_entries(rows, layout.gaps.size, layout.degree, layout.curves)
+    distant = _distant_entries(rows.columns, _Entries.of(layout))
     if not distant.any():
         return rows, Rows.empty(), layout
     originals, copy_of = np.unique(rows.columns[distant], return_inverse=True)
@@ -67,7 +90,7 @@ def localise(rows: Rows, layout: Layout) -> tuple[Rows, Rows, Layout]:
 
 def to_stages(rows: Rows, layout: Layout) -> Stages:
     """Rewrite rows that `localise` has passed."""
-    return _to_stages(rows, layout.gaps, layout.degree, layout.curves, layout.extra)
+    return _to_stages(rows, layout.gaps, _Entries.of(layout))
 
 
 def to_coefficients(variables: np.ndarray, layout: Layout) -> np.ndarray:
@@ -121,48 +144,39 @@ def pull_back(later: np.ndarray, gap: float, now: np.ndarray, counts: Counts) ->
 
 
 @inlined
-def _stage_of(rows: Rows, i: int, pieces: int, width: int, curves: int) -> int:
+def _stage_of(columns: np.ndarray, i: int, entries: _Entries) -> int:
     """Give the last piece that row i touches."""
     stage = 0
-    for column in rows.columns[i]:
-        if column < curves * pieces * width:
-            stage = max(stage, column // width % pieces)
+    for w in range(columns.shape[1]):
+        stage = max(stage, entries.stage[columns[i, w]])
     return stage
 
 
 @kernel
-def _distant_entries(rows: Rows, pieces: int, degree: int, curves: int) -> np.ndarray:
-    width = degree + 1
-    distant = np.zeros(rows.columns.shape, np.bool_)
-    for i in range(rows.offset.size):
-        stage = _stage_of(rows, i, pieces, width, curves)
-        for w, column in enumerate(rows.columns[i]):
-            reach = 1 if column % width == degree else 0
-            in_spline = column < curves * pieces * width
-            distant[i, w] = in_spline and column // width % pieces < stage - reach
+def _distant_entries(columns: np.ndarray, entries: _Entries) -> np.ndarray:
+    distant = np.zeros(columns.shape, np.bool_)
+    for i in range(len(columns)):
+        stage = _stage_of(columns, i, entries)
+        for w in range(columns.shape[1]):
+            column = columns[i, w]
+            reach = entries.variable_in_next[column] >= 0
+            distant[i, w] = 0 <= entries.stage[column] < stage - reach
     return distant
 
 
 @kernel
-def _to_stages(rows: Rows, gaps: np.ndarray, degree: int, curves: int, extra: int) -> Stages:
-    count = rows.offset.size
-    pieces = gaps.size
-    width = degree + 1
-    value = np.zeros((count, curves * (width + 1) + extra))
+def _to_stages(rows: Rows, gaps: np.ndarray, entries: _Entries) -> Stages:
+    count, pieces = rows.offset.size, gaps.size
+    value = np.zeros((count, max(entries.variable[-1], entries.variable_in_next[-1]) + 1))
     stage = np.empty(count, np.uint32)
     starts = np.zeros(pieces + 2, np.int64)
     for i in range(count):
-        stage[i] = k = _stage_of(rows, i, pieces, width, curves)
+        stage[i] = k = _stage_of(rows.columns, i, entries)
         starts[k + 2] += 1
-        for w, column in enumerate(rows.columns[i]):
-            c = column // (pieces * width)
-            nu = column % width
-            if column >= curves * pieces * width:
-                variable = curves * (width + 1) + column - curves * pieces * width
-            elif nu == degree and column // width % pieces == k:
-                variable = c
-            else:
-                variable = curves + c * width + nu
+        for w in range(rows.value.shape[1]):
+            column = rows.columns[i, w]
+            own = entries.stage[column] == k
+            variable = entries.variable[column] if own else entries.variable_in_next[column]
             value[i, variable] += rows.value[i, w]
     # A counting sort by stage.
     for k in range(pieces):

@@ -29,7 +29,10 @@ _KEPT_APART = 2.0
 _FEWEST_ROWS = 1500
 # A quantile of the residuals is estimated from about so many of them.
 _QUANTILE_SAMPLE = 2000
-_LEAST_RADIUS = 1e-12
+# Rows this near the fit lie on it. If many do, they are a plateau, and are merged like any others
+# but in shorter runs: these must hold the curve in place, and not only weigh on it.
+_ON_THE_FIT = 1e-10
+_SHORTER_ON_A_PLATEAU = 4
 # A partition is dropped once a poor fit has swollen it this many times. The next keeps more rows
 # apart: a few more if the fit had improved, and twice as many if not.
 _SWOLLEN = 2.5
@@ -38,6 +41,8 @@ _GROWTH_OTHERWISE = 2.0
 _MOST_ROUNDS = 60
 # A row's gap is real above this share of its cost; below, it comes from perturbed slopes.
 _REAL_GAP = 1e-3
+# The sign of a smaller residual is chance.
+_ROUNDING = 1e-14
 
 
 class Outclassed(Exception):
@@ -134,11 +139,18 @@ def _merged(
 ) -> tuple[PiecewiseLinear, np.ndarray]:
     """Add about `kept` of the nearest rows to those `apart`, and merge the others."""
     some = np.abs(residual[:: 1 + residual.size // _QUANTILE_SAMPLE])
-    rank = max(int(some.size * min(kept / residual.size, 1.0)) - 1, 0)
-    radius = max(np.partition(some, rank)[rank], _LEAST_RADIUS)
+    off_the_fit = some[some > _ON_THE_FIT]
+    plateau = (1 - off_the_fit.size / some.size) * residual.size > kept / 2
+    rank = int(some.size * min(kept / residual.size, 1.0)) - 1
+    if plateau and off_the_fit.size:
+        some = off_the_fit
+    rank = min(max(rank, 0), some.size - 1)
+    radius = max(np.partition(some, rank)[rank], _ON_THE_FIT)
     loss = problem.loss
     run = 1 + residual.size // (_RUNS_PER_PARAMETER * problem.layout.dimension)
-    *arrays, group = _merge(*loss.rows, loss.below, loss.above, residual, radius, run, apart)
+    *arrays, group = _merge(
+        *loss.rows, loss.below, loss.above, residual, radius, run, plateau, apart
+    )
     return PiecewiseLinear(Rows(*arrays[:3]), *arrays[3:]), group
 
 
@@ -152,23 +164,32 @@ def _merge(
     residual: np.ndarray,
     radius: float,
     run: int,
+    plateau: bool,
     apart: np.ndarray,
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
     """Merge rows by their columns, sign and shell; give the new terms and each row's place."""
     group = np.empty(offset.size, np.uint32)
-    slots = np.full(2 * _SHELLS, -1)
+    slots = np.full(2 * _SHELLS + 1, -1)
     groups = 0
     width = value.shape[1]
     cut = run
+    on_plateau = 0
     for i in range(offset.size):
         if i and (starts_a_run(columns, i) or i == cut):
             slots[:] = -1
             cut = i + run
         distance = abs(residual[i])
-        apart[i] |= distance <= radius
         slot = _SHELLS * (residual[i] > 0.0)
         for edge in _SHELL_EDGES:
             slot += distance > radius * edge
+        if plateau and distance <= _ON_THE_FIT:
+            slot = 2 * _SHELLS
+            if slots[slot] < 0 or on_plateau * _SHORTER_ON_A_PLATEAU >= run:
+                slots[slot] = -1
+                on_plateau = 0
+            on_plateau += 1
+        else:
+            apart[i] |= distance <= radius
         if apart[i] or slots[slot] < 0:
             group[i] = groups
             slots[slot] = slots[slot] if apart[i] else groups
@@ -220,5 +241,5 @@ def _spread(
             gap = max(loss.above[i] * r, -loss.below[i] * r) - duals[i] * r
             if gap > _REAL_GAP * min(loss.above[i], loss.below[i]) * abs(r):
                 total += gap
-                apart[i] = True
+                apart[i] |= abs(r) > _ROUNDING
     return total
