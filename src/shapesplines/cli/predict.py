@@ -6,8 +6,8 @@ import argparse
 
 import numpy as np
 
-from shapesplines import saving
 from shapesplines.cli import constraints, outputs
+from shapesplines.methods.loading import load
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -31,7 +31,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     outputs.check_targets(arguments.file, {"--out": arguments.out})
-    model = saving.load(arguments.file)
+    model = load(arguments.file)
     x_is_time = (model.x_name_ or "").endswith(constraints.IN_HOURS)
     read_x = constraints.x_reader(model.x_is_date_, x_is_time)
     x = np.array([read_x(text) for text in arguments.at])
