@@ -1,1 +1,1 @@
-"""Uncertainty: bands for the true curve, and a test of its shape."""
+"""Uncertainty: bands for the true curve, prediction intervals, and a test of shape."""

@@ -12,8 +12,13 @@ import numpy as np
 
 from shapesplines.shapes import Bounds
 
+# Rows are pooled in this many cells, so that the bootstrap's time does not grow with n.
 _MOST_CELLS = 128
+# In a window of fewer rows, one outlier would pass for a slope.
 _FEWEST_ROWS = 5
+# Windows that are closer in length or place than this give nearly the same contrast.
+_LENGTHS_TO_A_HALVING = 2
+_WINDOWS_OVER_A_CELL = 4
 
 
 class Contrasts(NamedTuple):
@@ -47,29 +52,33 @@ def local_contrasts(x: np.ndarray, weights: np.ndarray, shapes: Sequence[Bounds]
     parts = []
     tested = []
     for shape, span in zip(shapes, spans, strict=True):
-        (sign, _) = shape.sides[0]
-        (first, stop) = edges.searchsorted(span)
+        sign, _ = shape.sides[0]
+        first, stop = edges.searchsorted(span)
         if stop - first <= shape.nu:
             raise ValueError(f"{shape!r} needs {shape.nu + 1} distinct x values to be tested")
-        a, b = np.array([*_windows(first, stop, shape.nu + 1)]).T
-        kept = (edges[b] - edges[a] >= _FEWEST_ROWS) | (b - a == stop - first)
-        a = a[kept, None]
-        b = b[kept, None]
-        place = (centres - centres[a]) / (centres[b - 1] - centres[a])
-        matrix = sign * _leading_terms(place, totals * ((cells >= a) & (cells < b)), shape.nu)
+        # A window runs from the cell `left` up to, but not including, the cell `right`.
+        left, right = np.array([*_windows(first, stop, shape.nu + 1)]).T
+        kept = (edges[right] - edges[left] >= _FEWEST_ROWS) | (right - left == stop - first)
+        left = left[kept, None]
+        right = right[kept, None]
+        place = (centres - centres[left]) / (centres[right - 1] - centres[left])
+        in_window = (cells >= left) & (cells < right)
+        matrix = sign * _leading_terms(place, totals * in_window, shape.nu)
         # As in Dümbgen & Spokoiny (2001), so that short windows do not drown long ones.
-        handicaps = np.sqrt(2 * np.log(np.e * (stop - first) / (b - a))).ravel()
-        parts.append((matrix, np.hstack([x[edges[a]], x[edges[b] - 1]]), handicaps))
+        handicaps = np.sqrt(2 * np.log(np.e * (stop - first) / (right - left))).ravel()
+        intervals = np.hstack([x[edges[left]], x[edges[right] - 1]])
+        parts.append((matrix, intervals, handicaps))
         tested += [shape] * len(matrix)
     matrix, intervals, handicaps = map(np.concatenate, zip(*parts, strict=True))
     return Contrasts(edges[:-1], matrix, tuple(tested), intervals, handicaps)
 
 
 def _windows(first: int, stop: int, shortest: int) -> Iterator[tuple[int, int]]:
-    """Give runs of cells: two lengths to each halving, and four runs over each cell."""
-    halvings = np.arange(0, np.log2((stop - first) / shortest) + 0.5, 0.5)
+    """Give runs of cells that overlap, of every length from all the cells to `shortest`."""
+    step = 1 / _LENGTHS_TO_A_HALVING
+    halvings = np.arange(0, np.log2((stop - first) / shortest) + step, step)
     for length in np.unique(np.maximum(np.round((stop - first) / 2**halvings), shortest)):
-        count = 1 + int(np.ceil(4 * (stop - first - length) / length))
+        count = 1 + int(np.ceil(_WINDOWS_OVER_A_CELL * (stop - first - length) / length))
         for start in np.unique(np.linspace(first, stop - length, count).round()):
             yield int(start), int(start + length)
 

@@ -22,15 +22,35 @@ from shapesplines.shapes import Bounds, Constraint
 from shapesplines.solvers.quadratic.demmler_reinsch import DemmlerReinsch, decompose
 from shapesplines.splines.mesh import Mesh
 
-_NEWTON_STEPS = 3
 # The best lam for a fit leaves a bias that is large where the curve bends most. A smaller one
 # trades it for variance, which the draws show in full. Bounds on derivatives remove much of that
 # variance again, so they need more of it. Both divisors were set by simulation.
 _UNDERSMOOTHING = 3.0
 _UNDERSMOOTHING_IF_SHAPED = 25.0
+# The prior is rough, so it allows a derivative more than enough bias as it is.
+_UNDERSMOOTHING_OF_DERIVATIVES = 1.0
+# The central curve averages fits at this many quantiles of lam; it changes slowly with lam.
 _CENTRAL_FITS = 16
-_FULL = 0.45
+# Knots number this times n**(1 / 5), the rate at which a cubic spline's best df grows.
+_KNOTS_PER_FIFTH_ROOT = 10
+# A mesh with more degrees of freedom to a knot than this would hide its own error from the band.
+_MOST_DF_PER_KNOT = 0.45
+# Each of hundreds of projections takes time cubic in the number of knots.
 _MOST_KNOTS = 200
+# Newton's method starts near the quantile, and further steps move it far less than its error.
+_NEWTON_STEPS = 3
+# The start clips residuals at twice this quantile of their sizes, or 2.6 sigma if they are normal.
+_CLIPPING_QUANTILE = 0.8
+# In standard units: a fit whose residuals are smaller interpolates, and says nothing of the noise.
+_INTERPOLATION = 1e-6
+# In standard units: keeps the density finite where the residuals are tied.
+_LEAST_SPACING = 1e-9
+# The check loss is rounded over this share of the spacing, which keeps the bias of rounding small.
+_ROUNDED_SHARE = 0.25
+# Sigma has at least these degrees of freedom; with fewer, its posterior has no mean.
+_LEAST_FREEDOM = 2.0
+# Hall and Sheather's bandwidth is the best for an interval of this many standard errors.
+_NORMAL_975 = 1.96
 
 
 class Draws(NamedTuple):
@@ -69,21 +89,26 @@ def draw_curves(
     fit: tuple[np.ndarray, float],
     count: int,
     seed: int,
+    nu: int = 0,
 ) -> Draws:
     """Draw `count` curves for the conditional mean or, given `tau`, for that quantile.
 
     The weights are taken for inverse variances, up to a factor that may change along x.
     `fit` has values at the data, to disarm outliers, and degrees of freedom, to size the mesh.
+    `nu` is the derivative that the curves are wanted for.
     """
     fitted, df = fit
-    knots = round(max(10 * len(sample) ** 0.2, min(np.nan_to_num(df) / _FULL, _MOST_KNOTS)))
+    knots_for_fit = min(np.nan_to_num(df) / _MOST_DF_PER_KNOT, _MOST_KNOTS)
+    knots = round(max(_KNOTS_PER_FIFTH_ROOT * len(sample) ** (1 / 5), knots_for_fit))
     while True:
         program = program_on(knots, sample, shapes, order)
-        (decomposition, models), freedom = (
-            _of_mean(program) if tau is None else _of_quantile(program, tau, fitted)
-        )
-        # A mesh that the curve nearly fills would hide its own error from the band.
-        if models.kept.sum() < _FULL * knots or knots >= min(sample.distinct.size, _MOST_KNOTS):
+        if tau is None:
+            posterior, freedom = _of_mean(program)
+        else:
+            posterior, freedom = _of_quantile(program, tau, fitted)
+        decomposition, models = posterior
+        fine_enough = models.kept.sum() < _MOST_DF_PER_KNOT * knots
+        if fine_enough or knots >= min(sample.distinct.size, _MOST_KNOTS):
             break
         knots = min(2 * knots, _MOST_KNOTS)
     # Evenly spread over the distribution of lam, and in opposite pairs, to steady the limits.
@@ -93,9 +118,8 @@ def draw_curves(
     sigmas = np.sqrt(models.variances[chosen] * freedom / rng.chisquare(freedom, pairs))
     noise = sigmas[:, None] * _standard_noise(program, decomposition, rng, pairs)
     penalised = np.arange(decomposition.singular_values.size) >= order
-    shaped = any(isinstance(shape, Bounds) and shape.nu > 0 for shape in shapes)
-    divisor = _UNDERSMOOTHING_IF_SHAPED if shaped else _UNDERSMOOTHING
-    ridge = np.outer(models.lams[chosen] / divisor, penalised)
+    ridge = np.outer(models.lams[chosen] / _undersmoothing(shapes, nu), penalised)
+    # Direction by direction, the posterior is normal: mean centre / root, deviation sigma / root.
     roots = np.sqrt(decomposition.singular_values**2 + ridge)
     centres = decomposition.singular_values * decomposition.target / roots
     targets = np.vstack([centres + noise, centres - noise])
@@ -103,6 +127,14 @@ def draw_curves(
     some = (2 * np.arange(_CENTRAL_FITS) + 1) * pairs // (2 * _CENTRAL_FITS)
     centre = project(program, decomposition, roots[some], centres[some]).mean(axis=0)
     return Draws(program.space.mesh, z, centre)
+
+
+def _undersmoothing(shapes: tuple[Constraint, ...], nu: int) -> float:
+    """Give the number by which lam is divided."""
+    if nu > 0:
+        return _UNDERSMOOTHING_OF_DERIVATIVES
+    shaped = any(isinstance(shape, Bounds) and shape.nu > 0 for shape in shapes)
+    return _UNDERSMOOTHING_IF_SHAPED if shaped else _UNDERSMOOTHING
 
 
 def _standard_noise(
@@ -134,27 +166,29 @@ def _of_quantile(program: LeastSquares, tau: float, fitted: np.ndarray) -> tuple
     x = sample.x
     y = sample.y
     n = len(sample)
-    reach = 2 * np.quantile(np.abs(y - fitted) * root, 0.8) / root
-    interpolates = reach.max() < 1e-6 * sample.units.y_scale
-    tamed = y if interpolates else np.clip(y, fitted - reach, fitted + reach)
-    posterior = _Posterior.of(program, tamed, sample.weights)
-    half = _hall_sheather(tau, n)
-    levels = max(tau - half, 0.0), tau, min(tau + half, 1.0)
+    limit = 2 * np.quantile(np.abs(y - fitted) * root, _CLIPPING_QUANTILE) / root
+    interpolates = limit.max() < _INTERPOLATION * sample.units.y_scale
+    winsorised = y if interpolates else np.clip(y, fitted - limit, fitted + limit)
+    posterior = _Posterior.of(program, winsorised, sample.weights)
+    bandwidth = _hall_sheather(tau, n)
+    low_level = max(tau - bandwidth, 0.0)
+    high_level = min(tau + bandwidth, 1.0)
     for _ in range(_NEWTON_STEPS):
         curve = posterior.mean(program)
         scale = relative_spread(x, (y - curve) * root) / root
         errors = (y - curve) / scale
-        low, middle, high = np.quantile(errors, levels)
-        width = max(high - low, 1e-9 * sample.units.y_scale)
-        scores = np.clip((errors - middle) / (width / 4), -0.5, 0.5)
-        steps = middle + (scores - scores.mean()) * width / (levels[2] - levels[0])
+        low, middle, high = np.quantile(errors, [low_level, tau, high_level])
+        spacing = max(high - low, _LEAST_SPACING * sample.units.y_scale)
+        sparsity = spacing / (high_level - low_level)  # One over the density (Siddiqui 1960).
+        scores = np.clip((errors - middle) / (_ROUNDED_SHARE * spacing), -0.5, 0.5)
+        steps = middle + (scores - scores.mean()) * sparsity
         posterior = _Posterior.of(program, curve + scale * steps, sample.units.weight / scale**2)
-    # The density comes from the spacing of 2 n half residuals, and is as uncertain as that is.
-    return posterior, max(n * half, 2.0)
+    # The density comes from the spacing of 2 n bandwidth residuals, and is as uncertain as that.
+    return posterior, max(n * bandwidth, _LEAST_FREEDOM)
 
 
 def _hall_sheather(tau: float, n: int) -> float:
     """Give half the range of levels over which to estimate a density (Hall & Sheather 1988)."""
     z = ndtri(tau)
     density = np.exp(-(z**2) / 2) / np.sqrt(2 * np.pi)
-    return float((1.96**2 * 1.5 * density**2 / (2 * z**2 + 1) / n) ** (1 / 3))
+    return float((_NORMAL_975**2 * 1.5 * density**2 / (2 * z**2 + 1) / n) ** (1 / 3))

@@ -12,6 +12,7 @@ from shapesplines.solvers.quadratic.demmler_reinsch import DemmlerReinsch
 from shapesplines.splines.knots import around_anchors, natural_mesh, quantile_knots
 from shapesplines.splines.space import Space
 
+# Leaving out this share of the curves moves the level of a band by no more than that.
 _MOST_FAILURES = 0.01
 
 

@@ -1,21 +1,21 @@
 """A test of monotonicity or convexity, by a bootstrap from the constrained fit."""
 
-import warnings
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from shapesplines.errors import SelectionWarning
 from shapesplines.inference.contrasts import local_contrasts
 from shapesplines.inference.spread import relative_spread
 from shapesplines.methods.scss import SCSS
 from shapesplines.methods.settings import whole_number
+from shapesplines.methods.uncertainty import quiet_fit
 from shapesplines.sample import Sample
 from shapesplines.shapes import Bounds, Constraint, Shape, parse_shape
 
+# Fewer rows leave the free fit too few residuals to resample.
 _FEWEST_ROWS = 8
-# A knot at every x would only slow the two fits.
+# Below so many rows SCSS has a knot at every x, which would only slow the fits.
 _KNOTS = 40
 _DEFAULT_KNOTS_FROM = 250
 # Noise alone tilts a constrained fit to flat data, and a bootstrap from the tilted fit would
@@ -23,6 +23,14 @@ _DEFAULT_KNOTS_FROM = 250
 _DISCOUNT = 1.5
 # In standard units: errors smaller than this are rounding.
 _LEAST_SIGMA = 1e-7
+# For a smoothing spline's hat matrix H, tr(2 H - H H) is about this times tr(H)
+# (Hastie & Tibshirani 1990, appendix B). The residuals lose that many degrees of freedom.
+_RESIDUAL_DF_PER_DF = 1.25
+# Standardised residuals that spread less than this are the rounding of an exact fit.
+_LEAST_SPREAD = 0.01
+# A sum of more resampled residuals than this is as good as normal.
+_MOST_TERMS = 32
+# The `sides` of a derivative that must not be negative, and of one that must not be positive.
 _SIGNS = [(1.0, 0.0)], [(-1.0, 0.0)]
 
 
@@ -61,7 +69,7 @@ def shape_test(
     The statistic is the largest standardised slope or curvature of the wrong sign, over windows
     of every size (Hall & Heckman 2000; Dümbgen & Spokoiny 2001). Its null distribution comes from
     adding resampled residuals to the `SCSS` fit of that shape. The errors must be independent.
-    ``docs/additions.md`` gives the size and the power.
+    ``docs/testing-a-shape.md`` gives the size and the power.
 
     Parameters
     ----------
@@ -89,50 +97,49 @@ def shape_test(
     n = len(sample)
     if n < _FEWEST_ROWS:
         raise ValueError(f"a test of shape needs at least {_FEWEST_ROWS} rows, not {n}")
-    xs, ys, weights = sample.x, sample.standard_y, sample.standard_weights
+    xs = sample.x
+    ys = sample.standard_y
+    weights = sample.standard_weights
 
     # Residuals of the free fit, since those of a wrong shape would hide the evidence against it.
     knots = _KNOTS if n < _DEFAULT_KNOTS_FROM else None
-    # At one lam its hat matrix H is known, and tr(2 H - H H) is about 1.25 tr(H).
-    lam = _quiet_fit(SCSS(n_knots=knots), xs, ys, weights).lam_
+    # It is refitted at one lam, so that its degrees of freedom are known.
+    lam = quiet_fit(SCSS(n_knots=knots), xs, ys, weights).lam_
     free = SCSS(lam=lam, n_knots=knots).fit(xs, ys, weights)
     residuals = ys - free.predict(xs)
-    freedom = max(n - 1.25 * free.df_, 1.0)
+    freedom = max(n - _RESIDUAL_DF_PER_DF * free.df_, 1.0)
     weights = weights / relative_spread(xs, residuals * np.sqrt(weights)) ** 2
-    precisions = weights / max(weights @ residuals**2 / freedom, _LEAST_SIGMA**2)
+    variance = max(weights @ residuals**2 / freedom, _LEAST_SIGMA**2)
+    precisions = weights / variance
     contrasts = local_contrasts(xs, precisions, shapes)
     totals = np.add.reduceat(precisions, contrasts.starts)
 
     def cell_means(values: np.ndarray) -> np.ndarray:
         return np.add.reduceat(precisions * values, contrasts.starts) / totals
 
-    breaches = -contrasts.matrix @ cell_means(ys) - contrasts.handicaps
-    null = _quiet_fit(SCSS(shapes, n_knots=knots), xs, ys, weights).predict(xs)
+    violations = -contrasts.matrix @ cell_means(ys) - contrasts.handicaps
+
+    # The bootstrap: contrasts of the constrained fit, plus those of resampled errors.
+    null = quiet_fit(SCSS(shapes, n_knots=knots), xs, ys, weights).predict(xs)
     margins = np.maximum(contrasts.matrix @ cell_means(null) - _DISCOUNT, 0.0)
     errors = _resampled(residuals * np.sqrt(precisions), contrasts.starts, count, rng)
+    # As in a t test, each resample has its own error in the estimate of sigma.
     errors *= np.sqrt(freedom / rng.chisquare(freedom, (count, 1)) / totals)
     simulated = (-errors @ contrasts.matrix.T - margins - contrasts.handicaps).max(axis=1)
-    worst = int(breaches.argmax())
-    pvalue = (1 + int(np.sum(simulated >= breaches[worst]))) / (count + 1)
+    worst = int(violations.argmax())
+    pvalue = (1 + int(np.sum(simulated >= violations[worst]))) / (count + 1)
     start, end = contrasts.intervals[worst].tolist()
-    return ShapeTest(float(breaches[worst]), pvalue, contrasts.shapes[worst], (start, end))
-
-
-def _quiet_fit(model: SCSS, x: np.ndarray, y: np.ndarray, weights: np.ndarray) -> SCSS:
-    """Fit without the warning of a wrong shape, which is what the test is there to judge."""
-    with warnings.catch_warnings(action="ignore", category=SelectionWarning):
-        return model.fit(x, y, weights)
+    return ShapeTest(float(violations[worst]), pvalue, contrasts.shapes[worst], (start, end))
 
 
 def _resampled(
     residuals: np.ndarray, starts: np.ndarray, count: int, rng: np.random.Generator
 ) -> np.ndarray:
     """Draw `count` errors of variance 1 for each cell, each from a sum of resampled residuals."""
-    if not residuals.std() > 0.01:  # The free fit is exact, and its residuals are rounding.
+    if not residuals.std() > _LEAST_SPREAD:
         return rng.standard_normal((count, starts.size))
     pool = (residuals - residuals.mean()) / residuals.std()
-    # Beyond a few dozen terms, a sum is as good as normal.
-    terms = min(residuals.size // starts.size, 32)
+    terms = min(residuals.size // starts.size, _MOST_TERMS)
     draws = (rng.choice(pool, (count, starts.size)) for _ in range(terms))
     return sum(draws) / np.sqrt(terms)
 

@@ -11,9 +11,12 @@ from shapesplines.estimator import require_fitted
 from shapesplines.selection import AVERAGED
 from shapesplines.shapes import parse_shape
 
+# A row within this share of the range of y from a quantile curve is on it, but for rounding.
+_ON_THE_CURVE = 1e-7
+
 
 def summarise(model: Any) -> str:
-    """Describe a fit: rows used, lam, degrees of freedom, constraints, and the optimum reached."""
+    """Describe a fit: its smoothness, how near the data lie, its constraints and its optimum."""
     require_fitted(model)
     title = f"{type(model).__name__} fit of {model.y_name_ or 'y'} on {model.x_name_ or 'x'}"
     return "\n".join([title, *(f"  {name:<20}{text}" for name, text in _entries(model))])
@@ -32,12 +35,38 @@ def _entries(model: Any) -> Iterator[tuple[str, str]]:
     yield "knots", str(len(model.knots_)) + _chosen_by(model, "knots")
     if not np.isnan(model.df_).all():  # a loss of the user's own has no known count
         yield "degrees of freedom", _numbers(model.df_, digits=3)
+        if model._holds_data():
+            yield from _shares_below(model) if model._levels() else _variation(model)
     yield "constraints", _listed(parse_shape(model.shape))
     yield "active constraints", _listed(model.active_constraints_)
     parts = f"loss {_numbers(model.loss_)}, penalty {_numbers(model.penalty_)}"
     yield "objective", f"{_numbers(model.objective_)} ({parts})"
     checks = f"gap {model.gap_:.1g}, worst violation {model.violation_:.1g}"
     yield "solver", f"{model.solver_} ({checks})"
+
+
+def _variation(model: Any) -> Iterator[tuple[str, str]]:
+    """Give the residual standard deviation and R², with weights as R's ``lm`` takes them."""
+    weights = model.weights_
+    squares = weights @ (model.y_ - model.predict(model.x_)) ** 2
+    freedom = model.n_rows_ - model.df_
+    if round(freedom, 1) > 0:
+        unit = "" if (weights == 1).all() else ", at weight 1"
+        note = f"on {round(freedom, 1):.10g} degrees of freedom{unit}"
+        yield "residual sd", f"{np.sqrt(squares / freedom):.4g} ({note})"
+    if np.ptp(model.y_) > 0:
+        total = weights @ (model.y_ - np.average(model.y_, weights=weights)) ** 2
+        yield "R²", f"{1 - squares / total:.4f}"
+
+
+def _shares_below(model: Any) -> Iterator[tuple[str, str]]:
+    """Give the share of the weight below each curve; with the share on it, that brackets tau."""
+    residuals = model.y_[:, None] - model.predict(model.x_).reshape(model.n_rows_, -1)
+    rounding = _ON_THE_CURVE * (np.ptp(model.y_) or np.abs(model.y_).max())
+    below = np.average(residuals < -rounding, axis=0, weights=model.weights_)
+    on = np.average(np.abs(residuals) <= rounding, axis=0, weights=model.weights_)
+    note = f" (and {_numbers(on, digits=3)} on the curve)" if on.any() else ""
+    yield "share below", _numbers(below, digits=3) + note
 
 
 def _chosen_by(model: Any, parameter: str) -> str:
