@@ -23,6 +23,7 @@ from shapesplines.shapes import (
     Increasing,
     Point,
     Shape,
+    Turning,
     parse_shape,
 )
 from shapesplines.solvers.dispatch import certified, quadratic_attempts
@@ -129,7 +130,9 @@ class RegressionSpline(SplineEstimator):
         self.x_scale = x_scale
 
     def _degree(self, shapes: tuple[Constraint, ...]) -> int:
-        orders = {shape.nu if isinstance(shape, Bounds | Point) else 0 for shape in shapes}
+        orders = {
+            shape.nu if isinstance(shape, Bounds | Point | Turning) else 0 for shape in shapes
+        }
         return 2 if orders == {1} else 3
 
     def _conditions(self, space: Space) -> Conditions:
@@ -144,7 +147,8 @@ class RegressionSpline(SplineEstimator):
 
     def _fit(self, sample: Sample, shapes: tuple[Constraint, ...]) -> Fit:
         knots = self._knots(sample)
-        space = Space(stretched_mesh(knots, self._degree(shapes), sample.units, shapes), shapes)
+        degree = self._degree(parse_shape(self.shape))
+        space = Space(stretched_mesh(knots, degree, sample.units, shapes), shapes)
         layout = space.mesh.layout
         data = residual_rows(sample, space)
         conditions = self._conditions(space)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike
 
-from shapesplines.shapes import Bounds, Constraint, Periodic, Point, anchors
+from shapesplines.shapes import Bounds, Constraint, Integral, Periodic, Point, Turning, anchors
 
 X_SCALES = ("linear", "log")
 # A zero dose lies at least this factor below the lowest positive one, as it is commonly drawn.
@@ -15,6 +15,11 @@ _BELOW_LOWEST = 10.0
 
 class Scale:
     """The linear scale, on which the axis is x. Other scales derive from it."""
+
+    @property
+    def limits(self) -> tuple[float, float]:
+        """The lowest and the highest position that stand for a value of x."""
+        return -np.inf, np.inf
 
     def to_axis(self, x: ArrayLike) -> np.ndarray:
         """Give the positions on the axis of values in the user's units."""
@@ -47,6 +52,11 @@ class LogScale(Scale):
     zero: float
     observed: np.ndarray = field(default_factory=lambda: np.zeros(1), repr=False, compare=False)
 
+    @property
+    def limits(self) -> tuple[float, float]:
+        """The positions of zero and of the largest float."""
+        return float(self.to_axis(0.0)), float(np.floor(np.log(np.finfo(float).max)))
+
     def to_axis(self, x: ArrayLike) -> np.ndarray:
         """Take logarithms."""
         values = np.asarray(x, dtype=float)
@@ -78,10 +88,10 @@ class LogScale(Scale):
     def _moved(self, shape: Constraint) -> Constraint:
         if isinstance(shape, Point):
             return shape.restated(x=float(self.to_axis(shape.x)))
-        if not isinstance(shape, Bounds | Periodic) or shape.on is None:
+        if not isinstance(shape, Bounds | Periodic | Integral | Turning) or shape.on is None:
             return shape
         start, end = shape.on
-        if isinstance(shape, Bounds) and start is not None and start <= 0:
+        if isinstance(shape, Bounds | Turning) and start is not None and start <= 0:
             start = None  # Nothing lies to the left of zero.
         on = [None if place is None else float(self.to_axis(place)) for place in (start, end)]
         return shape.restated(on=tuple(on))

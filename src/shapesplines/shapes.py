@@ -5,7 +5,8 @@ import difflib
 import math
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, fields
-from numbers import Integral, Real
+from numbers import Integral as WholeNumber
+from numbers import Real
 from typing import Any, ClassVar, Self
 
 Interval = tuple[float | None, float | None]
@@ -34,8 +35,13 @@ def _interval(on: Any) -> Interval | None:
     return None if start is None and end is None else (start, end)
 
 
+def _ends(on: Interval | None) -> tuple[float, float]:
+    start, end = on or (None, None)
+    return -math.inf if start is None else start, math.inf if end is None else end
+
+
 def _order(nu: Any) -> int:
-    if not isinstance(nu, Integral) or int(nu) < 0:
+    if not isinstance(nu, WholeNumber) or int(nu) < 0:
         raise ValueError(f"nu must be a derivative order 0, 1, 2, ..., not {nu!r}")
     return int(nu)
 
@@ -107,8 +113,7 @@ class Bounds(Constraint):
     @property
     def interval(self) -> tuple[float, float]:
         """The ends of `on`, infinite where it is open."""
-        start, end = self.on or (None, None)
-        return -math.inf if start is None else start, math.inf if end is None else end
+        return _ends(self.on)
 
     @property
     def sides(self) -> list[tuple[float, float]]:
@@ -216,6 +221,105 @@ class SupportFunction(Constraint):
     """
 
 
+@dataclass(frozen=True, repr=False)
+class Integral(Constraint):
+    """Require the integral of g over an interval to equal `value`.
+
+    Parameters
+    ----------
+    value : float
+        The area under the curve. With ``x_scale="log"`` it is that over the natural logarithm of x.
+    on : (float or None, float or None), optional
+        The limits of integration. None, the default for both, is that end of the data.
+    """
+
+    value: float
+    on: Interval | None = None
+
+    def __post_init__(self) -> None:
+        self._store(value=_number(self.value, "Integral's value"), on=_interval(self.on))
+
+    def between(self, first: float, last: float) -> tuple[float, float]:
+        """Give the limits of integration, with `first` and `last` for those that are open."""
+        start, end = self.on or (None, None)
+        start = first if start is None else start
+        end = last if end is None else end
+        if start >= end:
+            raise ValueError(f"{self!r} is empty, since its open end is that of the data")
+        return start, end
+
+
+@dataclass(frozen=True, repr=False)
+class Turning(Constraint):
+    """A shape in which one derivative changes its sign at most once, at a place that is fitted."""
+
+    on: Interval | None = None
+
+    #: ``sign * g^(nu)`` is at least zero before the place, and at most zero after it.
+    nu: ClassVar[int]
+    sign: ClassVar[float]
+    #: What the place is called.
+    place: ClassVar[str]
+
+    def __post_init__(self) -> None:
+        self._store(on=_interval(self.on))
+
+    @property
+    def interval(self) -> tuple[float, float]:
+        """The ends of `on`, infinite where it is open."""
+        return _ends(self.on)
+
+    def anywhere(self) -> tuple[Bounds, ...]:
+        """State what holds wherever the place is: a curve with an inflection is monotone."""
+        return (self._signed(1, self.sign, self.interval),) if self.nu == 2 else ()
+
+    def before(self, place: float) -> Bounds:
+        """State the shape to the left of a place."""
+        return self._signed(self.nu, self.sign, (self.interval[0], place))
+
+    def after(self, place: float) -> Bounds:
+        """State the shape to the right of a place."""
+        return self._signed(self.nu, -self.sign, (place, self.interval[1]))
+
+    def _signed(self, nu: int, sign: float, on: Interval) -> Bounds:
+        kinds = {1: (Decreasing, Increasing), 2: (Concave, Convex)}
+        part = kinds[nu][sign > 0](on)
+        part._store(_stated=self.stated)
+        return part
+
+
+class Unimodal(Turning):
+    """Require g to rise to a peak and then fall, on the interval `on` (default: everywhere)."""
+
+    nu = 1
+    sign = 1.0
+    place = "peak"
+
+
+class UShaped(Turning):
+    """Require g to fall to a trough and then rise, on the interval `on` (default: everywhere)."""
+
+    nu = 1
+    sign = -1.0
+    place = "trough"
+
+
+class SShaped(Turning):
+    """Require g to increase, convex and then concave, on `on` (default: everywhere)."""
+
+    nu = 2
+    sign = 1.0
+    place = "inflection"
+
+
+class ReverseSShaped(Turning):
+    """Require g to decrease, concave and then convex, on `on` (default: everywhere)."""
+
+    nu = 2
+    sign = -1.0
+    place = "inflection"
+
+
 Shape = str | Constraint | Sequence[str | Constraint] | None
 
 NAMED_SHAPES: dict[str, Constraint] = {
@@ -225,6 +329,10 @@ NAMED_SHAPES: dict[str, Constraint] = {
     "concave": Concave(),
     "positive": Positive(),
     "periodic": Periodic(),
+    "unimodal": Unimodal(),
+    "u-shaped": UShaped(),
+    "s-shaped": SShaped(),
+    "reverse-s-shaped": ReverseSShaped(),
 }
 
 #: Every kind of constraint, by the name that saved fits and study files use.
@@ -232,7 +340,8 @@ CONSTRAINTS: dict[str, type[Constraint]] = {
     kind.__name__: kind
     for kind in (
         *(Bounds, Concave, Convex, Decreasing, Increasing),
-        *(Periodic, Point, Positive, SupportFunction),
+        *(Periodic, Point, Positive, SupportFunction, Integral),
+        *(Unimodal, UShaped, SShaped, ReverseSShaped),
     )
 }
 
@@ -246,6 +355,17 @@ def parse_shape(shape: Shape) -> tuple[Constraint, ...]:
     periods = [item for item in parsed if isinstance(item, Periodic)]
     if len(periods) > 1:
         raise ValueError(f"contradictory constraints: {periods[0]!r} and {periods[1]!r}")
+    if Decreasing() in parsed:  # A rising S would be left a constant, which nobody means.
+        falling = (
+            ReverseSShaped(item.on) if isinstance(item, SShaped) else item for item in parsed
+        )
+        parsed = tuple(dict.fromkeys(falling))
+    turns = [item for item in parsed if isinstance(item, Turning)]
+    if len(turns) > 1:
+        raise ValueError(
+            f"only one turning point can be fitted, not those of {turns[0]!r} and {turns[1]!r}; "
+            "give the other a place, as in Convex(on=(None, 0)) and Concave(on=(0, None))"
+        )
     return parsed
 
 
@@ -269,9 +389,21 @@ def anchors(shapes: Sequence[Constraint]) -> list[float]:
     for shape in shapes:
         if isinstance(shape, Point):
             places.append(shape.x)
-        elif isinstance(shape, Bounds | Periodic):
+        elif isinstance(shape, Bounds | Periodic | Integral | Turning):
             places += shape.on or []
     return sorted({place for place in places if place is not None})
+
+
+def turning(shapes: Sequence[Constraint]) -> Turning | None:
+    """Pick out the shape with a fitted turning point, if there is one."""
+    return next((shape for shape in shapes if isinstance(shape, Turning)), None)
+
+
+def without_place(shapes: Sequence[Constraint]) -> tuple[Constraint, ...]:
+    """Replace a shape with a fitted turning point by what holds wherever that lies."""
+    turn = turning(shapes)
+    others = [shape for shape in shapes if shape is not turn]
+    return tuple(dict.fromkeys([*others, *(turn.anywhere() if turn else ())]))
 
 
 def periodicity(shapes: Sequence[Constraint]) -> Periodic | None:

@@ -2,9 +2,8 @@
 
 import os
 import warnings
-from collections.abc import Mapping
-from types import MappingProxyType
-from typing import Any, NamedTuple, Self
+from dataclasses import replace
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,33 +11,19 @@ from numpy.typing import ArrayLike
 from shapesplines.errors import SelectionWarning
 from shapesplines.estimator import Regressor, is_fitted, require_fitted
 from shapesplines.methods import registry
+from shapesplines.methods.fit import Fit
+from shapesplines.methods.inverse import Inverse
 from shapesplines.methods.settings import one_of, whole_number
+from shapesplines.methods.turning import TurningSearch, as_trial
 from shapesplines.methods.uncertainty import Uncertainty
 from shapesplines.sample import Sample, as_vector, column_name
 from shapesplines.scales import LINEAR, Scale, scale_of
-from shapesplines.selection import Selection
 from shapesplines.selection.diagnosis import diagnose
-from shapesplines.shapes import Constraint, Shape, parse_shape
+from shapesplines.shapes import Constraint, Integral, Shape, parse_shape, turning, without_place
 from shapesplines.solvers.dispatch import SOLVERS
-from shapesplines.solvers.problem import Solution
-from shapesplines.splines.space import Space
 
 
-class Fit(NamedTuple):
-    """What a method found. Numbers are in the user's units; `extras` are further attributes."""
-
-    space: Space
-    solution: Solution
-    knots: np.ndarray
-    lam: Any
-    loss: Any
-    penalty: Any
-    df: Any
-    selection: Selection | None = None
-    extras: Mapping[str, Any] = MappingProxyType({})
-
-
-class SplineEstimator(Uncertainty, Regressor):
+class SplineEstimator(Inverse, Uncertainty, Regressor):
     """A scikit-learn regressor of one variable whose fit is a spline.
 
     Attributes
@@ -60,6 +45,9 @@ class SplineEstimator(Uncertainty, Regressor):
         scale. A fit is returned only if both are at most 1e-7.
     active_constraints_ : tuple
         The constraints whose limit the curve reaches.
+    turning_point_ : float, ndarray or None
+        The x of the peak, trough or inflection, if the shape has one to fit; an entry for each
+        of several levels.
     selection_ : Selection or None
         The values of lam, or numbers of knots, that were tried, with their scores.
     solver_ : str
@@ -72,6 +60,7 @@ class SplineEstimator(Uncertainty, Regressor):
     solver: str = "auto"
     x_scale: str = "linear"
     scale_: Scale = LINEAR
+    turning_point_: Any = None
     #: Whether x counts days since 1970; the command sets this when it has read dates.
     x_is_date_: bool = False
 
@@ -89,6 +78,24 @@ class SplineEstimator(Uncertainty, Regressor):
     def _fit(self, sample: Sample, shapes: tuple[Constraint, ...]) -> Fit:
         raise NotImplementedError
 
+    def _pinned(self, lam: Any, knots: np.ndarray) -> dict[str, Any]:
+        """Give the parameters that repeat a fit's choices of smoothing."""
+        return {"lam": lam}
+
+    def _fit_with_doubts(self, sample: Sample, shapes: tuple[Constraint, ...]) -> Fit:
+        """Fit, and keep the warnings about the smoothing, so that they can be given as one."""
+        with warnings.catch_warnings(
+            record=True, action="always", category=SelectionWarning
+        ) as caught:
+            fit = self._fit(sample, shapes)
+        doubts = []
+        for warning in caught or ():
+            if issubclass(warning.category, SelectionWarning):
+                doubts.append(str(warning.message))
+            else:
+                warnings.warn(warning.message, stacklevel=3)
+        return fit._replace(doubts=tuple(dict.fromkeys(doubts)))
+
     def _checked(
         self, x: ArrayLike, y: ArrayLike, weights: ArrayLike | None
     ) -> tuple[Sample, tuple[Constraint, ...]]:
@@ -97,15 +104,23 @@ class SplineEstimator(Uncertainty, Regressor):
         shapes = parse_shape(self.shape)
         sample = Sample.checked(x, y, weights)
         scale = scale_of(self.x_scale, sample.distinct, shapes)
-        return sample.on(scale), scale.shapes_on_axis(shapes)
+        sample = sample.on(scale)
+        ends = sample.x[[0, -1]].tolist()
+        return sample, tuple(
+            shape.restated(on=shape.between(*ends)) if isinstance(shape, Integral) else shape
+            for shape in scale.shapes_on_axis(shapes)
+        )
 
     def _on_axis(self, X: ArrayLike) -> np.ndarray:
         """Check a user's values of x, and give the positions at which `spline_` takes them."""
         return self.scale_.to_axis(as_vector(X, "x"))
 
+    def _shapes_on_axis(self) -> tuple[Constraint, ...]:
+        return self.scale_.shapes_on_axis(parse_shape(self.shape))
+
     def _known_shapes(self) -> tuple[Constraint, ...]:
         """Give the constraints, on the axis, that hold whatever the data; bands rest on these."""
-        return self.scale_.shapes_on_axis(parse_shape(self.shape))
+        return without_place(self._checked(self.x_, self.y_, self.weights_)[1])
 
     def fit(self, X: ArrayLike, y: ArrayLike, sample_weight: ArrayLike | None = None) -> Self:
         """Minimise the method's objective.
@@ -129,12 +144,22 @@ class SplineEstimator(Uncertainty, Regressor):
         -----
         SelectionWarning
             If the smoothing was automatic, and the curve misses a long run of the data or swings
-            far outside them.
+            far outside them. A method's own doubts about its choice join the same warning.
         """
         sample, shapes = self._checked(X, y, sample_weight)
-        fit = self._fit(sample, shapes)
+        turn = turning(shapes)
+        if turn is None:
+            fit = self._fit_with_doubts(sample, shapes)
+            space = fit.space
+        else:
+            fit = TurningSearch(self, sample, without_place(shapes), turn).fit()
+            space = replace(fit.space, shapes=(*fit.space.shapes, turn))
         z = fit.solution.z
-        curve, violation = fit.space.certified_curve(z)
+        curve, violation = space.certified_curve(z)
+        self.turning_point_ = None
+        if turn is not None:
+            places = sample.scale.from_axis(as_trial(fit).places(turn))
+            self.turning_point_ = places if np.ndim(fit.lam) else places.item()
         self.spline_ = curve
         self.scale_ = sample.scale
         self.knots_ = sample.scale.from_axis(fit.knots)
@@ -144,7 +169,7 @@ class SplineEstimator(Uncertainty, Regressor):
         self.loss_ = fit.loss
         self.penalty_ = fit.penalty
         self.df_ = fit.df
-        self.objective_ = float(np.sum(fit.loss + fit.lam * fit.penalty))
+        self.objective_ = fit.objective
         self.gap_ = float(fit.solution.gap)
         self.solver_ = fit.solution.solver
         self.violation_ = violation
@@ -160,8 +185,10 @@ class SplineEstimator(Uncertainty, Regressor):
         self.n_features_in_ = 1
         vars(self).update(fit.extras)
         fault = self._fault(sample, active)
-        if fault is not None:
-            warnings.warn(fault, SelectionWarning, stacklevel=2)
+        doubts = [fault, *fit.doubts] if fault else fit.doubts
+        if doubts:
+            message = ". Also, ".join(doubt.removesuffix(".") for doubt in doubts)
+            warnings.warn(message, SelectionWarning, stacklevel=2)
         return self
 
     def _fault(self, sample: Sample, active: tuple[Constraint, ...]) -> str | None:

@@ -141,8 +141,8 @@ class COBS(QuantileEstimator):
         start = None if start is None else settings.real_number(start, "lstart", _SMALLEST_START)
         return start, settings.real_number(self.factor, "factor", 1)
 
-    def _pinned(self) -> dict[str, Any]:
-        return {"lam": self.lam_, "knots": self.knots_, "n_knots": None, "add_knots": False}
+    def _pinned(self, lam: Any, knots: np.ndarray) -> dict[str, Any]:
+        return {"lam": lam, "knots": knots, "n_knots": None, "add_knots": False}
 
     def _design(self, sample: Sample, shapes: tuple[Constraint, ...], tau: float) -> Design:
         degree = settings.one_of(self.degree, "degree", (1, 2))

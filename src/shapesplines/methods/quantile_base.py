@@ -60,10 +60,6 @@ class QuantileEstimator(SplineEstimator):
     def _path_settings(self) -> tuple[float | None, float]:
         return None, 1.0
 
-    def _pinned(self) -> dict[str, Any]:
-        """Give the parameters that repeat this fit's choices."""
-        return {"lam": self.lam_}
-
     def _fit(self, sample: Sample, shapes: tuple[Constraint, ...]) -> Fit:
         taus = self._levels()
         lams = self._lams(len(taus))
@@ -195,6 +191,8 @@ class QuantileEstimator(SplineEstimator):
                 f"the band needs one tau, and tau - h and tau + h between 0 and 1; "
                 f"tau is {self.tau!r} and h is {h!r}"
             )
-        both = unfitted_copy(self, tau=[self.tau - h, self.tau + h], **self._pinned())
+        both = unfitted_copy(
+            self, tau=[self.tau - h, self.tau + h], **self._pinned(self.lam_, self.knots_)
+        )
         lower, upper = both.fit(self.x_, self.y_, self.weights_).predict(X).T
         return lower, upper

@@ -19,7 +19,8 @@ from shapesplines.scales import LINEAR, LogScale, Scale
 from shapesplines.shapes import CONSTRAINTS, Constraint
 
 FORMAT = "shapesplines fit"
-#: Version 2 adds the log scale. Every entry of version 1 keeps its meaning.
+#: Version 2 adds the log scale, turning points and integrals.
+#: Every entry of version 1 keeps its meaning.
 VERSION = 2
 
 #: In bytes; a cubic spline on a million knots takes about half of this.
@@ -50,6 +51,7 @@ def write(model: Any, path: str | os.PathLike[str]) -> None:
         "x_is_date": model.x_is_date_,
         "log_zero": model.scale_.zero if isinstance(model.scale_, LogScale) else None,
         "results": results | {"active_constraints": model.active_constraints_},
+        "turning_point": model.turning_point_,
         "knots": model.knots_,
         "periodic": spline.extrapolate == "periodic",
         "breakpoints": spline.x,
@@ -109,6 +111,9 @@ def _model(document: dict[str, Any], methods: Mapping[str, type]) -> Any:
     model.solver_ = str(results["solver"])
     model.active_constraints_ = tuple(_decode(results["active_constraints"]))
     model.selection_ = None
+    if document.get("turning_point") is not None:
+        places = _finite(document, "turning_point")
+        model.turning_point_ = places if places.ndim else places.item()
     return model
 
 

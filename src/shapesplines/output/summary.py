@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from shapesplines.estimator import require_fitted
+from shapesplines.output.places import described_places
 from shapesplines.selection import AVERAGED
 from shapesplines.shapes import parse_shape
 
@@ -38,6 +39,7 @@ def _entries(model: Any) -> Iterator[tuple[str, str]]:
         if model._holds_data():
             yield from _shares_below(model) if model._levels() else _variation(model)
     yield "constraints", _listed(parse_shape(model.shape))
+    yield from described_places(model)
     yield "active constraints", _listed(model.active_constraints_)
     parts = f"loss {_numbers(model.loss_)}, penalty {_numbers(model.penalty_)}"
     yield "objective", f"{_numbers(model.objective_)} ({parts})"

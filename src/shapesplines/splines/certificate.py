@@ -11,6 +11,7 @@ of -1 looks like rounding, and may still take the curve down through all the dat
 """
 
 from collections.abc import Sequence
+from functools import cache
 from math import factorial
 from typing import NamedTuple
 
@@ -18,10 +19,19 @@ import numpy as np
 from scipy.interpolate import PPoly
 
 from shapesplines.compiling import kernel, subroutine
-from shapesplines.shapes import Bounds, Constraint, Periodic, Point, SupportFunction
+from shapesplines.shapes import (
+    Bounds,
+    Constraint,
+    Integral,
+    Periodic,
+    Point,
+    SupportFunction,
+    Turning,
+)
 from shapesplines.splines.layout import Layout
 from shapesplines.splines.mesh import Mesh
 from shapesplines.splines.rows import Rows
+from shapesplines.splines.turning import candidate_places
 
 #: Every fit returned has a relative gap and a violation below this.
 TOLERANCE = 1e-7
@@ -130,12 +140,18 @@ def _range_of_y(mesh: Mesh, shapes: Sequence[Constraint]) -> float:
             forced += [sign * units.standard(bound, shape.nu) for sign, bound in shape.sides]
         elif isinstance(shape, Point):
             forced += [sign * units.standard(shape.y, shape.nu) for sign in shape.signs]
+        elif isinstance(shape, Integral):
+            forced.append(abs(_required_mean(mesh, shape)))
     return max(units.y_range / units.y_scale, *forced)
 
 
 def _of_shape(mesh: Mesh, pieces: np.ndarray, shape: Constraint, y_range: float) -> float:
     if isinstance(shape, Point):
         return _of_point(mesh, pieces, shape, y_range)
+    if isinstance(shape, Integral):
+        return abs(_mean(mesh, pieces, shape) - _required_mean(mesh, shape)) / y_range
+    if isinstance(shape, Turning):
+        return turning_point(mesh, pieces, shape, y_range)[1]
     if isinstance(shape, Periodic):
         # The last piece followed by the first must join like any two neighbours.
         ends = pieces[[-1, 0]]
@@ -159,6 +175,42 @@ def _of_inequalities(
         radius[:, :-2] += pieces[:, 2:] / units.x_scale**2
         return [_of_bound(mesh, radius, 0, 1.0, units.standard(0.0, 0), (-np.inf, np.inf), np.inf)]
     return []
+
+
+def turning_point(
+    mesh: Mesh, pieces: np.ndarray, shape: Turning, y_range: float | None = None
+) -> tuple[float, float]:
+    """Give the place at which one curve turns, and the breach of the shape on either side of it."""
+    y_range = y_range or _range_of_y(mesh, ())
+    first, last = np.clip(shape.interval, mesh.knots[0], mesh.knots[-1])
+    for place in candidate_places(mesh, pieces, shape):
+        parts = list(shape.anywhere())
+        parts += [shape.before(place)] if place > first else []
+        parts += [shape.after(place)] if place < last else []
+        breach = max((_of_shape(mesh, pieces, part, y_range) for part in parts), default=0.0)
+        if breach <= TOLERANCE / 2:
+            break
+    return place, breach
+
+
+def _required_mean(mesh: Mesh, shape: Integral) -> float:
+    start, end = shape.between(mesh.knots[0], mesh.knots[-1])
+    return mesh.units.standard(shape.value / (end - start), 0)
+
+
+def _mean(mesh: Mesh, pieces: np.ndarray, shape: Integral) -> float:
+    """Average a curve by Gauss's rule on each piece, which is exact for its degree."""
+    start, end = shape.between(mesh.knots[0], mesh.knots[-1])
+    clipped = np.clip(mesh.knots, start, end)
+    lengths = np.diff(clipped)
+    nodes, weights = _gauss_rule(mesh.degree // 2 + 1)
+    distances = (clipped - mesh.knots)[:-1, None] + np.outer(lengths, nodes + 1) / 2
+    distances /= mesh.units.x_scale
+    values = sum(pieces[:, [nu]] * distances**nu / factorial(nu) for nu in range(mesh.degree + 1))
+    return float(lengths @ values @ weights / 2 / (end - start))
+
+
+_gauss_rule = cache(np.polynomial.legendre.leggauss)
 
 
 def _of_point(mesh: Mesh, pieces: np.ndarray, point: Point, y_range: float) -> float:

@@ -2,11 +2,20 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from math import factorial
 
 import numpy as np
 
 from shapesplines.compiling import kernel
-from shapesplines.shapes import Bounds, Constraint, Periodic, Point, SupportFunction
+from shapesplines.shapes import (
+    Bounds,
+    Constraint,
+    Integral,
+    Periodic,
+    Point,
+    SupportFunction,
+    Turning,
+)
 from shapesplines.splines.mesh import Mesh
 from shapesplines.splines.nonnegativity import Segments
 from shapesplines.splines.rows import Rows
@@ -96,6 +105,13 @@ def encode(shapes: Sequence[Constraint], mesh: Mesh) -> dict[Constraint, Conditi
             every = np.arange(segments.size)
             ends = [segments.rows_at(every, np.full(every.size, t)) for t in (0.0, 1.0)]
             encoded[shape] = Conditions(Rows.stack(ends), segments=segments)
+        elif isinstance(shape, Integral):
+            encoded[shape] = _integral(shape, mesh)
+        elif isinstance(shape, Turning):
+            raise ValueError(
+                f"the place of {shape!r} cannot be fitted here; give it, as in "
+                "[Increasing(on=(None, 3)), Decreasing(on=(3, None))]"
+            )
         else:
             raise _inexpressible(shape, mesh)
     return encoded
@@ -157,6 +173,21 @@ def _point(shape: Point, mesh: Mesh) -> Conditions:
     if shape.sense == "==":
         return Conditions(equalities=row)
     return Conditions(row if shape.sense == ">=" else row.scaled(-1.0))
+
+
+def _integral(shape: Integral, mesh: Mesh) -> Conditions:
+    """State the mean of g over the interval, by integrating each piece's Taylor polynomial."""
+    start, end = shape.between(mesh.knots[0], mesh.knots[-1])
+    edges = mesh.edges(start, end)
+    pieces = mesh.knots.searchsorted(edges[:-1], "right") - 1
+    powers = np.arange(1, mesh.degree + 2)
+    left = (edges[:-1] - mesh.knots[pieces])[:, None] / mesh.units.x_scale
+    right = (edges[1:] - mesh.knots[pieces])[:, None] / mesh.units.x_scale
+    areas = (right**powers - left**powers) / [factorial(power) for power in powers]
+    value = areas.reshape(1, -1) * mesh.units.x_scale / (end - start)
+    columns = (pieces[:, None] * powers.size + powers - 1).reshape(1, -1).astype(np.int32)
+    mean = mesh.units.standard(shape.value / (end - start), 0)
+    return Conditions(equalities=Rows(columns, value, np.array([mean])))
 
 
 def _implied(shape: Bounds, shapes: Sequence[Constraint], mesh: Mesh) -> Iterator[Conditions]:

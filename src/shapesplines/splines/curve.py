@@ -8,7 +8,7 @@ from math import comb, factorial, isfinite
 import numpy as np
 from scipy.interpolate import PPoly
 
-from shapesplines.shapes import Bounds, Constraint, periodicity
+from shapesplines.shapes import Bounds, Constraint, Turning, periodicity
 from shapesplines.splines.mesh import Mesh
 
 # In ranges of x. Tails that meet further out than this are parallel but for rounding.
@@ -78,7 +78,7 @@ def _tail(
     # A natural spline's own tail is a polynomial of half its degree.
     own = max(mesh.degree // 2, 1)
     free[own + 1 :] = 0.0
-    if any(isinstance(shape, Bounds) for shape in shapes) or own == 1:
+    if any(isinstance(shape, Bounds | Turning) for shape in shapes) or own == 1:
         free[2:] = 0.0
         free[2:3] = min(max(0.0, bend[0]), bend[1]) / 2
     # A slope that is outside its bound by rounding would, far enough out, break the shape.
