@@ -5,6 +5,8 @@ import pytest
 
 from shapesplines import COBS, SCSS, Bounds, Convex, Point, QuantileSpline, TurlachSpline, load
 from shapesplines.baselines import ConstrainedBSpline, RegressionSpline
+from shapesplines.extend import CustomSpline
+from shapesplines.plots import style
 
 METHODS = [SCSS, TurlachSpline, COBS, QuantileSpline, RegressionSpline, ConstrainedBSpline]
 pytestmark = pytest.mark.filterwarnings("ignore::shapesplines.SelectionWarning")
@@ -66,3 +68,37 @@ def test_what_has_no_logarithm_is_refused():
         SCSS(Point(-1, 0), x_scale="log").fit(x, y)
     with pytest.raises(ValueError, match="x_scale must be"):
         SCSS(x_scale="log10").fit(x, y)
+
+
+def test_bands_and_paths_are_those_of_the_logarithms():
+    x, y = doses(zero=False)
+    at = np.array([0.01, 1, 10])
+    band = SCSS(Point(1, 30), x_scale="log").fit(x, y).band(at)
+    np.testing.assert_allclose(band, SCSS(Point(0, 30)).fit(np.log(x), y).band(np.log(at)))
+    path = QuantileSpline(x_scale="log").lam_path(x, y)
+    by_hand = QuantileSpline().lam_path(np.log(x), y)
+    np.testing.assert_allclose(path.predict(1.3, at), by_hand.at(1.3)(np.log(at)))
+
+
+@pytest.mark.parametrize("zero", [False, True])
+def test_the_plot_has_a_log_axis_that_shows_every_row(zero):
+    x, y = doses(zero)
+    _, ax = style.subplots()
+    SCSS("decreasing", x_scale="log").fit(x, y).plot(ax)
+    left, right = ax.get_xlim()
+    assert left < x[0] and x[-1] < right
+    drawn = ax.xaxis.get_transform().transform([0.01, 0.1, 1])
+    assert np.diff(drawn)[0] == pytest.approx(np.diff(drawn)[1])
+    assert (0 in ax.get_xticks()) == zero
+
+
+def test_a_loss_of_ones_own_sees_the_users_units():
+    class Pinned(CustomSpline):
+        def loss(self, fitted, y):
+            return (fitted - y) ** 2 / 100
+
+        def constraints(self, g):
+            return [g([0, 1]) == [100, 30]]
+
+    model = Pinned("decreasing", lam=0.01, x_scale="log").fit(*doses())
+    np.testing.assert_allclose(model.predict([0, 1]), [100, 30], atol=1e-4)

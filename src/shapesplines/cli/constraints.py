@@ -13,12 +13,7 @@ from typing import Any
 from shapesplines import shapes
 
 _SHAPES: dict[str, Callable[..., Any]] = {
-    "increasing": shapes.Increasing,
-    "decreasing": shapes.Decreasing,
-    "convex": shapes.Convex,
-    "concave": shapes.Concave,
-    "positive": shapes.Positive,
-    "periodic": shapes.Periodic,
+    name: type(shape) for name, shape in shapes.NAMED_SHAPES.items()
 }
 _POINT = re.compile(r"([^<>=]+)(<=|>=|==?)([^<>=]+)")
 
@@ -41,6 +36,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--curvature", metavar="LOW..HIGH[@A..B]", help="bounds on its second derivative")
     add("--point", metavar="X=Y", help="a value at X; also 'X>=Y' and 'X<=Y', in quotes")
     add("--point-slope", metavar="X=Y", help="the same for the slope at X")
+    add(
+        "--integral",
+        metavar="AREA[@A..B]",
+        help="the area under the curve, by default over the data",
+    )
 
 
 def from_arguments(arguments: argparse.Namespace, read_x: ReadX) -> dict[Any, str]:
@@ -52,6 +52,7 @@ def from_arguments(arguments: argparse.Namespace, read_x: ReadX) -> dict[Any, st
         ("--curvature", arguments.curvature, partial(_bounds, nu=2)),
         ("--point", arguments.point, partial(_point, nu=0)),
         ("--point-slope", arguments.point_slope, partial(_point, nu=1)),
+        ("--integral", arguments.integral, _integral),
     ]
     constraints = {}
     for option, texts, parse in options:
@@ -119,6 +120,11 @@ def _point(text: str, read_x: ReadX, nu: int) -> Any:
         raise ValueError("write X=Y, or in quotes 'X>=Y' or 'X<=Y'.")
     x, sense, y = match.groups()
     return shapes.Point(read_x(x), read_number(y), nu=nu, sense="==" if sense == "=" else sense)
+
+
+def _integral(text: str, read_x: ReadX) -> Any:
+    area, on = _split_interval(text, read_x)
+    return shapes.Integral(read_number(area), on=on)
 
 
 def _split_interval(text: str, read_x: ReadX) -> tuple[str, Any]:

@@ -10,14 +10,16 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from shapesplines.cli import constraints, file_options, outputs
+from shapesplines.cli import constraints, file_options, inverse, outputs
+from shapesplines.inference.bands import KINDS
 from shapesplines.methods.registry import METHODS
+from shapesplines.scales import X_SCALES
 
 if TYPE_CHECKING:
     from shapesplines.reading.observations import Observations
 
 # The options that set the estimator's parameter of the same name.
-_PARAMETERS = ("lam", "tau", "n_knots", "degree", "penalty", "refine", "solver")
+_PARAMETERS = ("lam", "tau", "n_knots", "degree", "penalty", "refine", "solver", "x_scale")
 _DEFAULT_LEVEL = 0.95
 
 
@@ -38,6 +40,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--penalty", choices=["tv", "linf"], help="(quantile; default tv)")
     add("--refine", action="store_true", default=None, help="add knots where shapes bind (scss)")
     add("--solver", choices=["auto", "clarabel"], help="clarabel is the slower reference")
+    add("--x-scale", choices=X_SCALES, help="log fits against log x, and allows zeros")
 
     constraints.add_arguments(parser)
 
@@ -45,8 +48,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--out", metavar="FILE", help=outputs.OUT_HELP)
     add("--plot", metavar="FILE", help="draw the fit in a .png, .pdf or .svg file")
     add("--plot-selection", metavar="FILE", help="draw the criterion that chose lam or the knots")
+    add("--plot-residuals", metavar="FILE", help="draw the residuals against x")
     add("--save", metavar="FILE", help="save the fit as JSON, for `shapesplines predict`")
-    add("--band", choices=["pointwise", "simultaneous"], help="add a confidence band")
+    add("--band", choices=KINDS, help="add a band for the curve, or for new rows")
+    inverse.add_argument(add)
     add("--level", type=float, help=f"of the band (default {_DEFAULT_LEVEL})")
     add("--seed", type=int, default=0, help="of the band and the folds of cv (default 0)")
 
@@ -58,6 +63,8 @@ def run(arguments: argparse.Namespace) -> None:
     model = _estimator(arguments)
     _check_results(arguments)
     data = file_options.read(arguments)
+    if data.x_is_date and arguments.x_scale == "log":
+        raise ValueError("--x-scale log needs an x with a true zero, and dates have none.")
     read_x = constraints.x_reader(data.x_is_date, data.x_is_time)
     typed = constraints.from_arguments(arguments, read_x)
     # The estimator knows a date as a count of days, which its user would not recognise.
@@ -76,6 +83,8 @@ def run(arguments: argparse.Namespace) -> None:
         files[arguments.plot] = partial(_write_figure, draw)
     if arguments.plot_selection:
         files[arguments.plot_selection] = partial(_write_figure, model.plot_selection)
+    if arguments.plot_residuals:
+        files[arguments.plot_residuals] = partial(_write_figure, model.plot_residuals)
     if arguments.save:
         files[arguments.save] = model.save
     columns = _columns(model, data, arguments)
@@ -85,7 +94,7 @@ def run(arguments: argparse.Namespace) -> None:
 
 def _find_file(arguments: argparse.Namespace) -> None:
     """Take back a file name that an option of several values has swallowed."""
-    for values in (arguments.shape, arguments.tau or []):
+    for values in (arguments.shape, arguments.tau or [], arguments.inverse or []):
         for value in values[1:]:
             if arguments.file is None and (value == "-" or os.path.isfile(value)):
                 arguments.file = value
@@ -130,11 +139,17 @@ def _levels(texts: list[str]) -> float | list[float]:
 
 
 def _check_results(arguments: argparse.Namespace) -> None:
-    figures = {"--plot": arguments.plot, "--plot-selection": arguments.plot_selection}
+    figures = {
+        "--plot": arguments.plot,
+        "--plot-selection": arguments.plot_selection,
+        "--plot-residuals": arguments.plot_residuals,
+    }
     targets = {"--out": arguments.out, "--save": arguments.save, **figures}
     outputs.check_targets(arguments.file, targets)
     if arguments.level is not None and not arguments.band:
-        raise ValueError("--level needs --band pointwise or --band simultaneous.")
+        raise ValueError("--level needs --band pointwise, simultaneous or prediction.")
+    if arguments.inverse and arguments.band not in (None, "pointwise"):
+        raise ValueError("the limits of --inverse come from --band pointwise.")
     if arguments.seed < 0:
         raise ValueError(f"--seed must be 0 or more, not {arguments.seed}.")
     for name in filter(None, figures.values()):
@@ -149,6 +164,9 @@ def _band_options(arguments: argparse.Namespace) -> dict[str, Any]:
 
 
 def _columns(model: Any, data: Observations, arguments: argparse.Namespace) -> outputs.Columns:
+    if arguments.inverse:
+        options = _band_options(arguments) if arguments.band else None
+        return inverse.columns(model, arguments.inverse, options)
     results = []
     if arguments.band:
         lower, upper = model.band(data.x, kind=arguments.band, **_band_options(arguments))

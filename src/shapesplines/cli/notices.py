@@ -19,4 +19,5 @@ def on_standard_error() -> Iterator[None]:
 
 def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
     text = str(message).replace("plot_selection()", "--plot-selection")
+    text = text.replace("x_scale='log'", "--x-scale log")
     print(f"Warning: {text}", file=sys.stderr)

@@ -6,23 +6,24 @@ import argparse
 
 import numpy as np
 
-from shapesplines.cli import constraints, outputs
+from shapesplines.cli import constraints, inverse, outputs
 from shapesplines.methods.loading import load
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.usage = "%(prog)s FIT --at X [X ...] [options]"
+    parser.usage = "%(prog)s FIT (--at X [X ...] | --inverse Y [Y ...]) [options]"
     parser.add_argument(
         "file", metavar="FIT", help="a fit written by `fit --save` or by `model.save`"
     )
-    parser.add_argument(
+    wanted = parser.add_mutually_exclusive_group(required=True)
+    wanted.add_argument(
         "--at",
         nargs="+",
         action="extend",
-        required=True,
         metavar="X",
         help="values of x; ISO dates or times like 08:30 if the fit was to such",
     )
+    inverse.add_argument(wanted.add_argument)
     parser.add_argument(
         "--derivative", type=int, choices=[0, 1, 2], default=0, help="1: slope, 2: curvature"
     )
@@ -32,6 +33,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> None:
     outputs.check_targets(arguments.file, {"--out": arguments.out})
     model = load(arguments.file)
+    if arguments.inverse:
+        if arguments.derivative:
+            raise ValueError("--inverse is for the curve itself, and takes no --derivative.")
+        outputs.write_results(inverse.columns(model, arguments.inverse), arguments.out, {})
+        return
     x_is_time = (model.x_name_ or "").endswith(constraints.IN_HOURS)
     read_x = constraints.x_reader(model.x_is_date_, x_is_time)
     x = np.array([read_x(text) for text in arguments.at])

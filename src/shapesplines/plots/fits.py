@@ -7,17 +7,23 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import FixedLocator, MaxNLocator, NullLocator
 
 from shapesplines.estimator import require_fitted
 from shapesplines.output.summary import criterion_name
 from shapesplines.plots import style
+from shapesplines.scales import LogScale
 
 if TYPE_CHECKING:
     from collections.abc import Iterable
 
 _GRID_POINTS = 600
 _MOST_POINTS = 20_000  # more would only darken the picture and swell a PDF
+# In ranges of x: how far to the left of a knot its other side is drawn.
+_JUST_BEFORE = 1e-9
+# In decades: the room on a log axis for all x that count as zero.
+_WIDTH_OF_ZERO = 0.001
+_MOST_TICKS = 8
 
 
 def plot_fit(
@@ -42,17 +48,15 @@ def plot_fit(
         The derivative to draw.
     data : bool, default True
         Draw the data under the curve. A loaded fit has none.
-    band : {"pointwise", "simultaneous"}, optional
+    band : {"pointwise", "simultaneous", "prediction"}, optional
         Shade the band that ``model.band`` gives for `level` and `seed`.
     **line_options
         Passed to ``Axes.plot``, such as `label` and `color`.
     """
     require_fitted(model)
-    if band is not None and nu != 0:
-        raise ValueError(f"bands are for the curve itself (nu=0), not for nu={nu}")
     grid = _grid(model)
     curves = _as_columns(model.predict(grid, nu=nu))
-    limits = None if band is None else model.band(grid, level=level, kind=band, seed=seed)
+    limits = None if band is None else model.band(grid, level=level, kind=band, seed=seed, nu=nu)
 
     ax = ax or _new_axes()
     if data and nu == 0 and model._holds_data():
@@ -137,12 +141,12 @@ def _as_columns(values: np.ndarray) -> np.ndarray:
 def _grid(model: Any) -> np.ndarray:
     """Span the data and the knots, with both sides of each knot, where a derivative may jump."""
     places = np.concatenate([model.knots_, model.x_ if model._holds_data() else []])
-    first = places.min()
-    last = places.max()
-    knots = model.knots_ if len(model.knots_) <= _GRID_POINTS else np.empty(0)
+    first, last = model.scale_.to_axis([places.min(), places.max()])
+    knots = model.scale_.to_axis(model.knots_ if len(model.knots_) <= _GRID_POINTS else [])
     grid = np.concatenate([np.linspace(first, last, _GRID_POINTS), knots])
-    grid = np.append(grid, np.nextafter(np.append(knots, last), -np.inf))
-    return np.unique(grid[(grid >= first) & (grid < last)])
+    before = np.nextafter(np.append(knots, last) - _JUST_BEFORE * (last - first), -np.inf)
+    grid = np.append(grid, before)
+    return model.scale_.from_axis(np.unique(grid[(grid >= first) & (grid < last)]))
 
 
 def _draw_data(ax: Axes, x: np.ndarray, y: np.ndarray) -> None:
@@ -172,6 +176,9 @@ def _label_axes(ax: Axes, model: Any, nu: int) -> None:
         step = "day"
         ax.xaxis.set_major_locator(locator)
         ax.xaxis.set_major_formatter(ConciseDateFormatter(locator))
+    if isinstance(model.scale_, LogScale):
+        step = f"unit of ln {x_name}"
+        scale_x_axis(ax, model)
     if nu > 0:
         what = {1: "slope", 2: "curvature"}.get(nu, f"derivative {nu}")
         power = {1: "", 2: "²", 3: "³"}.get(nu, f"^{nu}")
@@ -179,6 +186,26 @@ def _label_axes(ax: Axes, model: Any, nu: int) -> None:
     # The names come from data, so they must not reach LaTeX even if the user's settings ask for it.
     ax.set_xlabel(style.plain_text(x_name), usetex=False)
     ax.set_ylabel(style.plain_text(y_name), usetex=False)
+
+
+def scale_x_axis(ax: Axes, model: Any) -> None:
+    """Give the axes of a log-scale fit a log axis, broken at the left if there is a zero dose."""
+    if not isinstance(model.scale_, LogScale):
+        return
+    if model.knots_[0] > 0:
+        if ax.get_xscale() != "symlog":  # Another fit on these axes may have a zero.
+            ax.set_xscale("log")
+        return
+    zero = model.scale_.zero
+    ax.set_xscale("symlog", linthresh=zero, linscale=_WIDTH_OF_ZERO)
+    gap = 2 * zero  # The lowest dose is at least five times further on.
+    decades = np.arange(np.ceil(np.log10(2 * gap)), np.ceil(np.log10(model.knots_[-1])) + 1)
+    ticks = 10.0 ** decades[:: 1 + decades.size // (_MOST_TICKS + 1)]
+    ax.xaxis.set_major_locator(FixedLocator([0.0, *ticks]))
+    ax.xaxis.set_minor_locator(NullLocator())
+    blank = {"facecolor": "white", "edgecolor": "none", "pad": 0}
+    ax.text(gap, 0, "//", transform=ax.get_xaxis_transform(), ha="center", va="center", bbox=blank)
+    ax.autoscale_view()
 
 
 def _scale_for_lam(ax: Axes, values: np.ndarray) -> None:

@@ -5,6 +5,7 @@ the data between two x values. Runs are scanned in windows of every size (Davies
 """
 
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -134,6 +135,7 @@ def _worst_run(sample: Sample, curve: PPoly, taus: Sequence[float] | None) -> _R
     return _Run(int(windows[0, worst]), int(windows[1, worst]), float(z[level, worst]))
 
 
+@lru_cache(maxsize=8)
 def _windows(n: int) -> np.ndarray:
     """Give the windows' first rows and, in a second row, their ends."""
     step = max(_SHORTEST_RUN // _STARTS_IN_A_WINDOW, n // _MOST_BLOCKS)
