@@ -10,6 +10,7 @@ import numba
 from numba.core.types import unliteral
 
 from shapesplines.compiling.cache import KernelCache
+from shapesplines.compiling.linking import SubroutineCompiler
 
 # Enough to vectorise sums, while infinity and NaN keep their meaning.
 _FASTMATH = {"reassoc", "contract", "nsz"}
@@ -26,7 +27,8 @@ def subroutine(function: Callable[..., Any], **options: Any) -> Callable[..., An
     It needs no wrapper for Python and no reference counts, which are most of the work of
     compiling it, and much of the cost of calling it.
     """
-    return _compiled(function, cached=False, no_cpython_wrapper=True, _nrt=False, **options)
+    options |= {"no_cpython_wrapper": True, "_nrt": False, "pipeline_class": SubroutineCompiler}
+    return _compiled(function, cached=False, **options)
 
 
 def inlined(function: Callable[..., Any]) -> Callable[..., Any]:
