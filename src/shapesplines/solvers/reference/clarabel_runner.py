@@ -13,15 +13,25 @@ import numpy as np
 from shapesplines.solvers.problem import TARGET, TOLERANCE, Infeasible, SolverFailure
 
 _TIGHT = {"tol_feas": 1e-12, "max_iter": 150}
+# More iterative refinement undoes the regularisation that a user's loss may need.
+_REFINED = {
+    "iterative_refinement_max_iter": 50,
+    "iterative_refinement_reltol": 1e-16,
+    "iterative_refinement_abstol": 1e-16,
+    "iterative_refinement_stop_ratio": 1.1,
+}
 # No one setting suits every problem.
 _SETTINGS: tuple[dict[str, Any], ...] = (
     {"static_regularization_constant": 1e-12},
     {"static_regularization_constant": 1e-10, "equilibrate_enable": False},
     {},
+    _REFINED,
+    _REFINED | {"static_regularization_constant": 1e-7, "max_step_fraction": 0.9},
     {"static_regularization_constant": 1e-13, "equilibrate_enable": False},
     {"static_regularization_constant": 1e-11, "max_step_fraction": 0.9},
 )
-_ATTEMPTS = 10
+# Each setting gets a second try, by when the unknowns may have been rescaled.
+_ATTEMPTS = 2 * len(_SETTINGS)
 # No solution in standard units is larger than the first; beyond the second, Clarabel has diverged.
 _LARGEST_SOLUTION = 1e9
 _DIVERGED = 1e15
