@@ -53,6 +53,16 @@ def test_few_rows_get_students_quantile(rng):
     assert np.mean(widths) == pytest.approx(stats.t.ppf(0.975, 4) / np.sqrt(3), rel=0.12)
 
 
+@pytest.mark.parametrize("sigma", [1, 1e-3])
+def test_precise_replicates_get_the_t_intervals_of_their_means(sigma, rng):
+    x, y = grouped(sigma, rows=3)
+    pooled = np.sqrt(y.reshape(-1, 3).var(axis=1, ddof=1).mean())
+    lower, upper = SCSS().fit(x, y).band(GROUPS, seed=rng.integers(1000))
+    assert_allclose((lower + upper) / 2, MEANS, atol=0.1 * sigma)
+    margin = stats.t.ppf(0.975, 16) * pooled / np.sqrt(3)
+    assert np.mean(upper - lower) / 2 == pytest.approx(margin, rel=0.1)
+
+
 def test_independent_groups_get_sidaks_simultaneous_band(rng):
     model = SCSS(lam=0).fit(*grouped())
     widths = half_width(model, GROUPS, level=0.99, kind="simultaneous", seed=rng.integers(1000))

@@ -17,7 +17,7 @@ from shapesplines.inference.responses import program_on, project
 from shapesplines.inference.spread import relative_spread
 from shapesplines.programs.least_squares import LeastSquares, residual_rows
 from shapesplines.sample import Sample
-from shapesplines.selection.likelihood import Smoothness, smoothness
+from shapesplines.selection.likelihood import EXACT, Smoothness, smoothness
 from shapesplines.shapes import Bounds, Constraint
 from shapesplines.solvers.quadratic.demmler_reinsch import DemmlerReinsch, decompose
 from shapesplines.splines.mesh import Mesh
@@ -62,10 +62,11 @@ class Draws(NamedTuple):
 
 
 class _Posterior(NamedTuple):
-    """A diagonalised problem, and what it says about lam."""
+    """A diagonalised problem, and what it says about lam, and the degrees of freedom of sigma."""
 
     decomposition: DemmlerReinsch
     smoothness: Smoothness
+    freedom: float
 
     @classmethod
     def of(cls, program: LeastSquares, y: np.ndarray, weights: np.ndarray) -> "_Posterior":
@@ -73,12 +74,32 @@ class _Posterior(NamedTuple):
         decomposition = decompose(
             residual_rows(sample, program.space), program.basis, program.order
         )
-        return cls(decomposition, smoothness(decomposition, y.size))
+        models = smoothness(decomposition, y.size)
+        spare_rows = y.size - np.count_nonzero(decomposition.singular_values)
+        if spare_rows > 0 and 0 < models.probabilities.argmax() == models.lams.size - 1:
+            variance = decomposition.residual / spare_rows + EXACT
+            return cls(decomposition, _unsmoothed(decomposition, models, variance), spare_rows)
+        return cls(decomposition, models, y.size - program.order)
 
     def mean(self, program: LeastSquares) -> np.ndarray:
         """Evaluate the posterior mean without shapes at the data, in the user's units."""
         values = program.space.mesh.rows(program.sample.x)(self.smoothness.mean(self.decomposition))
         return program.sample.units.y_centre + program.sample.units.y_scale * values
+
+
+def _unsmoothed(decomposition: DemmlerReinsch, models: Smoothness, variance: float) -> Smoothness:
+    """Give the one model for data so precise that they want a lam below all of `models`.
+
+    Replicates with little noise are such data. Even the least of those lam would shrink the curve
+    by more than the noise, and the misfit would be counted in sigma.
+    """
+    first = decomposition.unpenalised
+    squares = decomposition.singular_values[first:] ** 2
+    seen = squares > 0
+    prior_variance = np.mean(decomposition.target[first:][seen] ** 2 / squares[seen])
+    lam = variance / max(prior_variance, variance / models.lams[-1])
+    kept = np.append(np.ones(first), squares / (squares + lam))
+    return Smoothness(np.array([lam]), np.ones(1), np.array([variance]), kept, models.evidence)
 
 
 def draw_curves(
@@ -102,11 +123,8 @@ def draw_curves(
     knots = round(max(_KNOTS_PER_FIFTH_ROOT * len(sample) ** (1 / 5), knots_for_fit))
     while True:
         program = program_on(knots, sample, shapes, order)
-        if tau is None:
-            posterior, freedom = _of_mean(program)
-        else:
-            posterior, freedom = _of_quantile(program, tau, fitted)
-        decomposition, models = posterior
+        posterior = _of_mean(program) if tau is None else _of_quantile(program, tau, fitted)
+        decomposition, models, freedom = posterior
         fine_enough = models.kept.sum() < _MOST_DF_PER_KNOT * knots
         if fine_enough or knots >= min(sample.distinct.size, _MOST_KNOTS):
             break
@@ -149,17 +167,17 @@ def _standard_noise(
     return noise @ block_diag(*(block / np.linalg.norm(block, axis=0) for block in blocks))
 
 
-def _of_mean(program: LeastSquares) -> tuple[_Posterior, float]:
-    """Give the posterior, and the degrees of freedom of its estimate of sigma."""
+def _of_mean(program: LeastSquares) -> _Posterior:
+    """Give the posterior of the mean, with weights that follow the size of the noise."""
     x = program.sample.x
     y = program.sample.y
     weights = program.sample.weights
     residuals = (y - _Posterior.of(program, y, weights).mean(program)) * np.sqrt(weights)
     spread = relative_spread(x, residuals)
-    return _Posterior.of(program, y, weights / spread**2), y.size - program.order
+    return _Posterior.of(program, y, weights / spread**2)
 
 
-def _of_quantile(program: LeastSquares, tau: float, fitted: np.ndarray) -> tuple[_Posterior, float]:
+def _of_quantile(program: LeastSquares, tau: float, fitted: np.ndarray) -> _Posterior:
     """Take Newton steps for the check loss, with its corner rounded, from a robust start."""
     sample = program.sample
     root = np.sqrt(program.sample.standard_weights)
@@ -184,7 +202,7 @@ def _of_quantile(program: LeastSquares, tau: float, fitted: np.ndarray) -> tuple
         steps = middle + (scores - scores.mean()) * sparsity
         posterior = _Posterior.of(program, curve + scale * steps, sample.units.weight / scale**2)
     # The density comes from the spacing of 2 n bandwidth residuals, and is as uncertain as that.
-    return posterior, max(n * bandwidth, _LEAST_FREEDOM)
+    return posterior._replace(freedom=max(n * bandwidth, _LEAST_FREEDOM))
 
 
 def _hall_sheather(tau: float, n: int) -> float:
