@@ -9,10 +9,14 @@ from numbers import Integral as WholeNumber
 from numbers import Real
 from typing import Any, ClassVar, Self
 
+import numpy as np
+
 Interval = tuple[float | None, float | None]
 
 
 def _number(value: Any, name: str) -> float:
+    if isinstance(value, np.ndarray) and value.ndim == 0:  # As SciPy's splines give their results.
+        value = value.item()
     if not isinstance(value, Real) or not math.isfinite(value):
         raise ValueError(f"{name} must be a finite number, not {value!r}")
     return float(value)

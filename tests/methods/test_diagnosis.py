@@ -80,3 +80,13 @@ def test_awkward_noise_is_no_fault(kind, model):
         "exact": x**2,
     }[kind]
     assert not faults(model.set_params(shape="increasing"), x, y)
+
+
+def test_a_fit_warns_once_whatever_its_doubts():
+    x = np.linspace(0, 10, 150)
+    y = np.sin(3 * x) + 3 * np.sin(x) + np.random.default_rng(0).normal(0, 0.05, x.size)
+    with pytest.warns(SelectionWarning) as caught:
+        COBS(n_knots=5).fit(x, y)
+    (warning,) = caught
+    assert "long run" in str(warning.message) and "all 5 knots" in str(warning.message)
+    assert warning.filename == __file__

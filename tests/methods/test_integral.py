@@ -79,3 +79,10 @@ def test_the_certificate_sees_a_wrong_area():
     line = np.array([0.0, 1.0])  # From 0 to 1, so the area is 1.
     assert Space(mesh, (Integral(1),)).violation(line) < 1e-14
     assert Space(mesh, (Integral(1.001),)).violation(line) > 1e-4
+
+
+def test_a_band_is_narrower_where_the_area_is_known():
+    x, y = density()
+    free = SCSS().fit(x, y)
+    known = SCSS(Integral(free.spline_.integrate(3.8, 4.2), on=(3.8, 4.2))).fit(x, y)
+    assert np.ptp(known.band([4])) < np.ptp(free.band([4])) / 3

@@ -142,3 +142,15 @@ def test_what_cannot_fit_a_place_says_so():
         QuantileSpline(shape="unimodal").lam_path(x, y)
     with pytest.raises(ValueError, match="only one turning point"):
         SCSS(["unimodal", "s-shaped"]).fit(x, y)
+
+
+def test_a_flat_curve_turns_in_its_middle():
+    for method in (SCSS, COBS):
+        assert method(shape="unimodal").fit(np.arange(11.0), np.ones(11)).turning_point_ == 5
+
+
+def test_a_band_does_not_take_the_place_for_known():
+    x, y = rivals("s-shaped")
+    model = SCSS("s-shaped").fit(x, y)
+    lower, upper = model.band([model.turning_point_], nu=2)
+    assert lower < -0.1 and upper > 0.1

@@ -8,7 +8,8 @@ from scipy.interpolate import PPoly
 from shapesplines.shapes import Turning
 from shapesplines.splines.mesh import Mesh
 
-# Heights within this share of their range are level but for the solvers' rounding.
+# Heights within this share of their range, or of the data's scale, are
+# level but for the solvers' rounding.
 _LEVEL = 1e-8
 
 
@@ -29,5 +30,6 @@ def candidate_places(mesh: Mesh, pieces: np.ndarray, shape: Turning) -> tuple[fl
     # A slope may jump at a knot, so it is read on both sides.
     places = np.concatenate([edges, level, edges[1:]])
     heights = height(np.concatenate([edges, level, np.nextafter(edges[1:], -np.inf)]))
-    top = places[heights >= heights.max() - _LEVEL * np.ptp(heights)]
+    size = max(np.ptp(heights), mesh.units.x_scale ** (1 - shape.nu))
+    top = places[heights >= heights.max() - _LEVEL * size]
     return float(top.min() + top.max()) / 2, float(places[heights.argmax()])
