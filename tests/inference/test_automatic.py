@@ -126,6 +126,21 @@ def test_uneven_noise_is_not_taken_for_detail(spread, monkeypatch):
     assert adaptive < 1.3 * mean_error(SCSS(), *case, samples=20)
 
 
+@pytest.mark.parametrize("end", [0, -1])
+def test_an_outlier_at_an_end_is_not_followed_if_there_are_others(end):
+    rng = np.random.default_rng(0)
+    x = np.sort(rng.uniform(size=600))
+    y = np.tanh(4 * x) + rng.normal(0, 0.1, x.size)
+    y[[100, 300, 450, end]] += [2, -2, 2, -2]
+    assert SCSS().fit(x, y).predict(x)[end] == pytest.approx(np.tanh(4 * x[end]), abs=0.5)
+
+
+@pytest.mark.parametrize("truth", [np.cbrt, lambda x: np.cbrt(1 - x)], ids=["left", "right"])
+def test_a_root_is_fitted_far_better_than_by_one_lam(truth):
+    case = truth, uniform, lambda rng, x: rng.normal(0, 0.05, x.size), 500
+    assert mean_error(SCSS(), *case) < 0.5 * mean_error(SCSS(lam="gcv"), *case)
+
+
 @pytest.mark.parametrize("n", [150, 2000])
 def test_nearly_exact_data_are_followed_beyond_five_digits(n):
     x = np.linspace(0, 1, n)

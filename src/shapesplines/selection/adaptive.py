@@ -27,6 +27,16 @@ _FIXED_COST = 1.0
 _COST_OF_VARIATION = 0.1
 # Each round takes an eigendecomposition, and even a jump gains little after this many.
 _MOST_ROUNDS = 8
+# A round is not worth its time unless, to first order, it adds this much to the log evidence.
+_LEAST_PROMISE = 1.0
+# Rounds take time cubic in the number of directions, so they get this many for each df of the plain
+# spline, and a few more. Of the development curves, only a jump in 100 rows gains from the rest.
+_DIRECTIONS_PER_DF = 3
+_SPARE_DIRECTIONS = 8
+# An estimate of the local noise rests on few rows, and exceeds the truth by this factor by chance.
+_CHANCE_DISPERSION = 1.3
+# With normal noise, hardly one square in a thousand is above this multiple of the mean square.
+_NORMAL_EXTREME = 20.0
 # The mean square of a standard normal value less the median of it and two others.
 _VARIANCE_ABOUT_MEDIAN = 0.78
 # Eigenvalues below this share of the largest are rounding error.
@@ -62,17 +72,23 @@ def adapted(
     plain: Smoothness,
     decays: Sequence[float],
 ) -> Iterator[Component]:
-    """Adapt the `plain` spline prior round by round, for as long as its evidence rises."""
+    """Adapt the `plain` spline prior round by round, for as long as its evidence rises enough."""
     first = decomposition.unpenalised
+    size = _SPARE_DIRECTIONS + int(_DIRECTIONS_PER_DF * plain.kept.sum())
+    omitted = np.zeros_like(decomposition.target[size:])
+    decomposition = decomposition.leading(size)
     modes = program.roughness.times(decomposition.directions[:, first:])
     design = modes * decomposition.singular_values[first:]
-    posterior = _Posterior(plain, modes, decomposition.target[first:], plain.kept[first:])
+    posterior = _Posterior(plain, modes, decomposition.target[first:], plain.kept[first:size])
     log_variances = np.zeros(program.space.mesh.n_pieces)
     to_beat = -_FIXED_COST
     plain_fit = posterior.kept * posterior.target
     noise = _local_noise(program)
     for _ in range(_MOST_ROUNDS):
-        log_variances += _update(posterior, noise)
+        change, promise = _update(posterior, noise)
+        if promise < _LEAST_PROMISE:
+            return
+        log_variances += change
         deviations = np.exp((log_variances - log_variances.max()) / 2)
         scaled = design * np.repeat(deviations, len(design) // deviations.size)[:, None]
         posterior, fitted = _posterior(scaled, decomposition, n, decays)
@@ -83,11 +99,16 @@ def adapted(
             _noise_under(fitted - plain_fit, program, decomposition, noise) / posterior.variance
         )
         gain = posterior.smoothness.evidence - plain.evidence
-        evidence = plain.evidence + min(gain, gain / max(dispersion, 1.0)) - cost
-        yield Component(evidence, fitted, posterior.kept.sum())
+        evidence = plain.evidence + min(gain, float(gain / _discount(dispersion))) - cost
+        yield Component(evidence, np.append(fitted, omitted), posterior.kept.sum())
         if gain - cost < to_beat:
             return
         to_beat = gain - cost
+
+
+def _discount(dispersion: float | np.ndarray) -> np.ndarray:
+    """Give the divisor for evidence from where the noise is `dispersion` times its average."""
+    return np.maximum(dispersion / _CHANCE_DISPERSION, 1.0)
 
 
 def _local_noise(program: LeastSquares) -> np.ndarray:
@@ -99,9 +120,17 @@ def _local_noise(program: LeastSquares) -> np.ndarray:
         ties = sample.x.searchsorted(sample.distinct)
         weights = np.add.reduceat(weights, ties)
         y = np.add.reduceat(sample.standard_weights * y, ties) / weights
-    medians = np.clip(y[1:-1], np.minimum(y[:-2], y[2:]), np.maximum(y[:-2], y[2:]))
-    squares = weights[1:-1] * (y[1:-1] - medians) ** 2 / _VARIANCE_ABOUT_MEDIAN
-    starts = sample.distinct[1:-1].searchsorted(program.space.mesh.knots)
+    # Tukey's (1977) rule gives each end a second neighbour, on the line through the next two rows.
+    before = np.append(3 * y[1] - 2 * y[2], y[:-1])
+    after = np.append(y[1:], 3 * y[-2] - 2 * y[-3])
+    medians = np.clip(y, np.minimum(before, after), np.maximum(before, after))
+    squares = weights * (y - medians) ** 2 / _VARIANCE_ABOUT_MEDIAN
+    # An end that stands out may be steep. It is taken for noise only as far as other rows show
+    # that the noise has outliers.
+    outlying = squares[1:-1].max() - _NORMAL_EXTREME * squares[1:-1].mean()
+    squares[[0, -1]] = np.minimum(squares[[0, -1]], max(outlying, 0.0))
+    knots = program.space.mesh.knots
+    starts = np.where(knots < sample.x[-1], sample.distinct.searchsorted(knots), y.size)
     running = np.append(0.0, np.cumsum(squares))
     return np.diff(running[starts]) / np.maximum(np.diff(starts), 1)
 
@@ -117,8 +146,11 @@ def _noise_under(
     return float(squares @ noise[pieces] / (squares.sum() + np.finfo(float).tiny))
 
 
-def _update(posterior: _Posterior, noise: np.ndarray) -> np.ndarray:
-    """Give the change in each piece's log variance: MacKay's ratio, smoothed along x."""
+def _update(posterior: _Posterior, noise: np.ndarray) -> tuple[np.ndarray, float]:
+    """Give the change in each piece's log variance, and its first-order gain in log evidence.
+
+    The change is MacKay's ratio, smoothed along x.
+    """
     _, modes, target, kept = posterior
     # In units of their prior standard deviations, so that each square is expected to be `kept`.
     coefficients = target * np.sqrt(np.maximum(kept * (1 - kept), 0.0) / posterior.variance)
@@ -127,11 +159,12 @@ def _update(posterior: _Posterior, noise: np.ndarray) -> np.ndarray:
     # Distances are in degrees of freedom, so a neighbourhood narrows as a feature sharpens.
     places = np.cumsum(expected) - expected / 2
     kernel = np.exp(-np.square((places[:, None] - places) / _BANDWIDTH) / 2)
-    dispersion = kernel @ (expected * noise) / (kernel @ expected + _INERTIA) / posterior.variance
+    expected_nearby = kernel @ expected + _INERTIA
+    dispersion = kernel @ (expected * noise) / expected_nearby / posterior.variance
     # Where the noise is above its average, a large posterior mean says that much less.
-    signal = kernel @ used / np.maximum(dispersion, 1.0)
-    ratio = (signal + _INERTIA) / (kernel @ expected + _INERTIA)
-    return _OVER_RELAXATION * np.log(ratio)
+    signal = kernel @ used / _discount(dispersion)
+    change = _OVER_RELAXATION * np.log((signal + _INERTIA) / expected_nearby)
+    return change, float(change @ (used - expected)) / 2
 
 
 def _posterior(

@@ -7,7 +7,6 @@ Each piece gets a test of lack of fit. The test is lenient, since a needless kno
 from dataclasses import replace
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from shapesplines.programs.least_squares import LeastSquares
 
@@ -54,6 +53,8 @@ def with_enough_knots(program: LeastSquares, candidates: np.ndarray) -> LeastSqu
         halved = np.convolve(failed, np.ones(3))[1:-1] > 0
         halved |= nearby > _MISFIT_OF_NEIGHBOURS
         halved |= np.median(misfit) > _MISFIT_OF_ALL
+        if not halved.any():
+            return program
         cuts = candidates[np.minimum(_parts(candidates, knots), candidates.size - 1)]
         grown = np.unique(np.concatenate([knots, cuts[failed].ravel(), cuts[halved, _PARTS // 2]]))
         if grown.size > _MOST_KNOTS:
@@ -90,14 +91,15 @@ def _lack_of_fit(program: LeastSquares) -> np.ndarray:
 
 def _variances(residuals: np.ndarray, edges: np.ndarray) -> np.ndarray:
     """Estimate each piece's noise by second differences (Gasser et al. 1986), which omit misfit."""
-    squares = np.pad(np.diff(residuals, 2) ** 2 / 6, 1, mode="edge")
+    squares = np.diff(residuals, 2) ** 2 / 6
+    squares = np.concatenate([squares[:1], squares, squares[-1:]])
     counts = np.diff(edges)
     own = _sums(squares, edges) / np.maximum(counts, 1)
     variances = np.full(own.size, np.inf)
     # A piece with one x value is interpolated: it tells nothing of the noise, and cannot be cut.
     tested = counts > 1
     if tested.any():
-        typical = np.median(_windows(own[tested]), axis=1)
+        typical = np.sort(_windows(own[tested]))[:, _NEIGHBOURS // 2]
         variances[tested] = np.maximum(typical, _OWN_VARIANCE * own[tested])
     return variances + _NEGLIGIBLE**2
 
@@ -115,4 +117,7 @@ def _sums(values: np.ndarray, edges: np.ndarray) -> np.ndarray:
 
 
 def _windows(values: np.ndarray) -> np.ndarray:
-    return sliding_window_view(np.pad(values, _NEIGHBOURS // 2, mode="reflect"), _NEIGHBOURS)
+    """Give a row of neighbours for each value, by reflection at the ends."""
+    last = values.size - 1
+    positions = np.abs(np.arange(values.size)[:, None] + np.arange(_NEIGHBOURS) - _NEIGHBOURS // 2)
+    return values.take(last - np.abs(last - positions), mode="clip")

@@ -76,7 +76,7 @@ def smoothness(
     kept = ratios * lost
     squares = decomposition.residual + lost @ decomposition.target[first:] ** 2 + EXACT * n
     df = kept.sum(axis=1)
-    deviances = contrasts * np.log(squares) + np.log1p(ratios).sum(axis=1)
+    deviances = contrasts * np.log(squares) - np.log(lost).sum(axis=1)
     logs = log_prior(df, contrasts) - deviances / 2
     probabilities = np.exp(logs - logs.max())
     evidence = logs.max() + np.log(probabilities.sum() / _STEPS_IN_A_DECADE)

@@ -4,7 +4,8 @@ from functools import cache
 
 import numpy as np
 from scipy.interpolate import BSpline
-from scipy.linalg import solve_triangular
+from scipy.linalg import cholesky_banded
+from scipy.linalg.lapack import dtbtrs
 
 from shapesplines.splines.layout import integrate
 from shapesplines.splines.mesh import Mesh
@@ -71,7 +72,16 @@ def mixed_model_basis(mesh: Mesh, order: int, roughness: Rows) -> np.ndarray:
     integrate(basis, mesh.layout.gaps, order)
     flat = basis.reshape(len(basis), -1)
     if kept.any():
-        root = roughness.times(flat[order:].T)
-        factor = np.linalg.cholesky(root.T @ root)
-        flat[order:] = solve_triangular(factor, flat[order:], lower=True, check_finite=False)
+        flat[order:] = _orthonormal(flat[order:], roughness, degree)
     return flat.T
+
+
+def _orthonormal(splines: np.ndarray, roughness: Rows, overlap: int) -> np.ndarray:
+    """Make the rows orthonormal in the penalty, in which each meets only the next `overlap`."""
+    root = roughness.times(splines.T)
+    count = len(splines)
+    bands = np.zeros((min(overlap + 1, count), count))
+    for lag, band in enumerate(bands):
+        band[: count - lag] = np.einsum("ij,ij->j", root[:, lag:], root[:, : count - lag])
+    factor = cholesky_banded(bands, lower=True, check_finite=False)
+    return dtbtrs(factor, splines, uplo="L")[0]

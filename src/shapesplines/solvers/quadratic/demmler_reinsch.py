@@ -38,6 +38,16 @@ class DemmlerReinsch(NamedTuple):
         ):
             raise SolverFailure("x is too uneven for the fast decomposition")
 
+    def leading(self, size: int) -> "DemmlerReinsch":
+        """Keep the `size` smoothest directions, and leave the others' targets to the residual."""
+        return self._replace(
+            directions=np.ascontiguousarray(self.directions[:, :size]),
+            singular_values=self.singular_values[:size],
+            target=self.target[:size],
+            residual=self.residual + float(self.target[size:] @ self.target[size:]),
+            prior_mean=self.prior_mean[:size],
+        )
+
     def spline(self, fitted: np.ndarray) -> np.ndarray:
         """Give the z whose ``singular_values * b`` is `fitted`."""
         return self.directions @ (
