@@ -13,6 +13,7 @@ import numpy as np
 
 from shapesplines.programs.least_squares import LeastSquares
 from shapesplines.selection.likelihood import Smoothness, smoothness
+from shapesplines.selection.local_noise import discount
 from shapesplines.solvers.quadratic.demmler_reinsch import DemmlerReinsch
 
 # The next five were set by simulation, on the development curves of ``accuracy_curves.py``.
@@ -33,12 +34,6 @@ _LEAST_PROMISE = 1.0
 # spline, and a few more. Of the development curves, only a jump in 100 rows gains from the rest.
 _DIRECTIONS_PER_DF = 3
 _SPARE_DIRECTIONS = 8
-# An estimate of the local noise rests on few rows, and exceeds the truth by this factor by chance.
-_CHANCE_DISPERSION = 1.3
-# With normal noise, hardly one square in a thousand is above this multiple of the mean square.
-_NORMAL_EXTREME = 20.0
-# The mean square of a standard normal value less the median of it and two others.
-_VARIANCE_ABOUT_MEDIAN = 0.78
 # Eigenvalues below this share of the largest are rounding error.
 _ROUNDING = 1e-15
 
@@ -71,6 +66,7 @@ def adapted(
     n: int,
     plain: Smoothness,
     decays: Sequence[float],
+    noise: np.ndarray,
 ) -> Iterator[Component]:
     """Adapt the `plain` spline prior round by round, for as long as its evidence rises enough."""
     first = decomposition.unpenalised
@@ -81,9 +77,7 @@ def adapted(
     design = modes * decomposition.singular_values[first:]
     posterior = _Posterior(plain, modes, decomposition.target[first:], plain.kept[first:size])
     log_variances = np.zeros(program.space.mesh.n_pieces)
-    to_beat = -_FIXED_COST
-    plain_fit = posterior.kept * posterior.target
-    noise = _local_noise(program)
+    to_beat = plain.evidence - _FIXED_COST
     for _ in range(_MOST_ROUNDS):
         change, promise = _update(posterior, noise)
         if promise < _LEAST_PROMISE:
@@ -93,57 +87,11 @@ def adapted(
         scaled = design * np.repeat(deviations, len(design) // deviations.size)[:, None]
         posterior, fitted = _posterior(scaled, decomposition, n, decays)
         cost = _FIXED_COST + _COST_OF_VARIATION * np.abs(np.diff(log_variances)).sum()
-        # Evidence assumes even noise. A gain made at an outlier, or where the noise is larger,
-        # is scaled down as a quasi-likelihood is.
-        dispersion = (
-            _noise_under(fitted - plain_fit, program, decomposition, noise) / posterior.variance
-        )
-        gain = posterior.smoothness.evidence - plain.evidence
-        evidence = plain.evidence + min(gain, float(gain / _discount(dispersion))) - cost
+        evidence = posterior.smoothness.evidence - cost
         yield Component(evidence, np.append(fitted, omitted), posterior.kept.sum())
-        if gain - cost < to_beat:
+        if evidence < to_beat:
             return
-        to_beat = gain - cost
-
-
-def _discount(dispersion: float | np.ndarray) -> np.ndarray:
-    """Give the divisor for evidence from where the noise is `dispersion` times its average."""
-    return np.maximum(dispersion / _CHANCE_DISPERSION, 1.0)
-
-
-def _local_noise(program: LeastSquares) -> np.ndarray:
-    """Estimate each piece's noise variance from a running median, which follows jumps exactly."""
-    sample = program.sample
-    weights = sample.standard_weights
-    y = sample.standard_y
-    if sample.distinct.size < len(sample):
-        ties = sample.x.searchsorted(sample.distinct)
-        weights = np.add.reduceat(weights, ties)
-        y = np.add.reduceat(sample.standard_weights * y, ties) / weights
-    # Tukey's (1977) rule gives each end a second neighbour, on the line through the next two rows.
-    before = np.append(3 * y[1] - 2 * y[2], y[:-1])
-    after = np.append(y[1:], 3 * y[-2] - 2 * y[-3])
-    medians = np.clip(y, np.minimum(before, after), np.maximum(before, after))
-    squares = weights * (y - medians) ** 2 / _VARIANCE_ABOUT_MEDIAN
-    # An end that stands out may be steep. It is taken for noise only as far as other rows show
-    # that the noise has outliers.
-    outlying = squares[1:-1].max() - _NORMAL_EXTREME * squares[1:-1].mean()
-    squares[[0, -1]] = np.minimum(squares[[0, -1]], max(outlying, 0.0))
-    knots = program.space.mesh.knots
-    starts = np.where(knots < sample.x[-1], sample.distinct.searchsorted(knots), y.size)
-    running = np.append(0.0, np.cumsum(squares))
-    return np.diff(running[starts]) / np.maximum(np.diff(starts), 1)
-
-
-def _noise_under(
-    change: np.ndarray, program: LeastSquares, decomposition: DemmlerReinsch, noise: np.ndarray
-) -> float:
-    """Average the pieces' `noise` over where a `change` of the penalised targets moves the fit."""
-    data = program.data
-    z = decomposition.spline(np.append(np.zeros(decomposition.unpenalised), change))
-    squares = np.square(data(z) + data.offset)
-    pieces = data.columns[:, 0] // (program.space.mesh.degree + 1)
-    return float(squares @ noise[pieces] / (squares.sum() + np.finfo(float).tiny))
+        to_beat = evidence
 
 
 def _update(posterior: _Posterior, noise: np.ndarray) -> tuple[np.ndarray, float]:
@@ -162,7 +110,7 @@ def _update(posterior: _Posterior, noise: np.ndarray) -> tuple[np.ndarray, float
     expected_nearby = kernel @ expected + _INERTIA
     dispersion = kernel @ (expected * noise) / expected_nearby / posterior.variance
     # Where the noise is above its average, a large posterior mean says that much less.
-    signal = kernel @ used / _discount(dispersion)
+    signal = kernel @ used / discount(dispersion)
     change = _OVER_RELAXATION * np.log((signal + _INERTIA) / expected_nearby)
     return change, float(change @ (used - expected)) / 2
 

@@ -19,6 +19,10 @@ _BELOW = 5
 # Under a large lam, a wiggle would be kept and the whole curve tilted to make up for it. So the
 # projection's lam keeps at least half of this many penalised directions: about 4.5 df in all.
 _DIRECTIONS_KEPT = 3
+# A smoothing spline's penalty is about df times the variance of the noise (MacKay 1992). A sharp
+# feature has far more, and would be kept as a wiggle is. So the projection's lam leaves the mean a
+# penalty of at most this many times that.
+_MOST_PENALTY = 2.0
 # Distances are tied within this share of the variance of a mean, which the solvers' rounding does
 # not reach. The floor is for data without noise.
 _TIE = 1e-5
@@ -41,6 +45,11 @@ def averaged(program: LeastSquares, solver: str) -> tuple[Solution, Selection, f
     squares = thinned.decomposition.singular_values[program.order :] ** 2
     squares = squares[squares > 0]
     stiffness = min(lam, squares[:_DIRECTIONS_KEPT].min(initial=np.inf))
+    # Nor may it be far above the lam under which a curve as rough as the mean is typical.
+    roughness = np.square(program.roughness(mean)).sum()
+    allowed = _MOST_PENALTY * average.df * average.variance
+    if stiffness * roughness > allowed:
+        stiffness = allowed / roughness
     solution = program.nearest(mean, stiffness, solver)
     unshaped = program.order + np.sum(squares / (squares + stiffness))
     df = average.df * min(program.degrees_of_freedom(solution) / unshaped, 1.0)

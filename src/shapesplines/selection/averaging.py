@@ -13,6 +13,7 @@ import numpy as np
 from shapesplines.programs.least_squares import LeastSquares
 from shapesplines.selection.adaptive import adapted
 from shapesplines.selection.likelihood import EXACT, log_prior, smoothness
+from shapesplines.selection.local_noise import discount, local_noise, noise_under
 from shapesplines.selection.priors import PLACES, Priors, priors
 from shapesplines.shapes import Point
 from shapesplines.solvers.quadratic.demmler_reinsch import DemmlerReinsch, decompose
@@ -65,7 +66,8 @@ def posterior_mean(program: LeastSquares) -> Average:
     logs = [np.array([splines.evidence + np.log(_SPLINES / len(_DECAYS)) + free_line])]
     means = [np.append(target[0], (splines.kept * decomposition.target)[2:])]
     dfs = [np.array([splines.kept.sum()])]
-    for component in adapted(program, decomposition, n, splines, _DECAYS):
+    noise = local_noise(program)
+    for component in adapted(program, decomposition, n, splines, _DECAYS, noise):
         logs.append(np.array([component.evidence + np.log(_SPLINES / len(_DECAYS)) + free_line]))
         means.append(np.append(target[0], component.fitted))
         dfs.append(np.array([2 + component.df]))
@@ -75,13 +77,32 @@ def posterior_mean(program: LeastSquares) -> Average:
         logs.append(evidence + np.where(group.bends_only, free_line, _constant(n - 1)))
         means.append(mean)
         dfs.append(df)
-    every = np.concatenate(logs)
+    fits = np.vstack(means)
+    lines = decomposition.target[:2] + np.outer(fits[:, 0] - target[0], tilt)
+    fits = np.hstack([lines, fits[:, 1:]])
+    df = np.concatenate(dfs)
+    every = np.concatenate(logs) - _owed_to_noise(fits, df, program, decomposition, n, noise)
     probabilities = np.exp(every - every.max())
     probabilities /= probabilities.sum()
-    mean = probabilities @ np.vstack(means)
-    line = decomposition.target[:2] + (mean[0] - target[0]) * tilt
-    df = probabilities @ np.concatenate(dfs)
-    return _twiced(Average(decomposition, np.append(line, mean[1:]), df, variance), n)
+    return _twiced(Average(decomposition, probabilities @ fits, probabilities @ df, variance), n)
+
+
+def _owed_to_noise(
+    fits: np.ndarray,
+    df: np.ndarray,
+    program: LeastSquares,
+    decomposition: DemmlerReinsch,
+    n: int,
+    noise: np.ndarray,
+) -> np.ndarray:
+    """Give the part of each fit's gain in log likelihood over the first that `discount` removes."""
+    squares = (
+        decomposition.residual + EXACT * n + np.square(decomposition.target - fits).sum(axis=1)
+    )
+    gains = np.maximum(n / 2 * np.log(squares[0] / squares), 0.0)
+    variances = squares / np.maximum(n - df, 1.0)
+    changes = decomposition.spline(fits - fits[0]).T
+    return gains - gains / discount(noise_under(changes, program, noise) / variances)
 
 
 def _twiced(average: Average, n: int) -> Average:

@@ -49,10 +49,9 @@ class DemmlerReinsch(NamedTuple):
         )
 
     def spline(self, fitted: np.ndarray) -> np.ndarray:
-        """Give the z whose ``singular_values * b`` is `fitted`."""
-        return self.directions @ (
-            fitted / np.where(self.singular_values > 0, self.singular_values, 1.0)
-        )
+        """Give the z whose ``singular_values * b`` is `fitted`, or one for each of its rows."""
+        b = fitted / np.where(self.singular_values > 0, self.singular_values, 1.0)
+        return b @ self.directions.T
 
 
 def decompose(data: Rows, basis: np.ndarray, unpenalised: int) -> DemmlerReinsch:
