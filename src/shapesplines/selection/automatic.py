@@ -21,8 +21,8 @@ _BELOW = 5
 _DIRECTIONS_KEPT = 3
 # A smoothing spline's penalty is about df times the variance of the noise (MacKay 1992). A sharp
 # feature has far more, and would be kept as a wiggle is. So the projection's lam leaves the mean a
-# penalty of at most this many times that.
-_MOST_PENALTY = 2.0
+# penalty of at most this many times that, which evenly smooth curves seldom reach.
+_MOST_PENALTY = 4.0
 # Distances are tied within this share of the variance of a mean, which the solvers' rounding does
 # not reach. The floor is for data without noise.
 _TIE = 1e-5

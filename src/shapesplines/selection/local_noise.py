@@ -19,6 +19,8 @@ _NORMAL_EXTREME = 20.0
 def local_noise(program: LeastSquares) -> np.ndarray:
     """Estimate each piece's noise variance from a running median, which follows jumps exactly."""
     sample = program.sample
+    if sample.distinct.size < 3:
+        return np.zeros(program.space.mesh.n_pieces)
     weights = sample.standard_weights
     y = sample.standard_y
     if sample.distinct.size < len(sample):
