@@ -5,9 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from shapesplines import COBS, SCSS, Bounds, Point, QuantileSpline, TurlachSpline
+from shapesplines import COBS, SCSS, Bounds, Point, QuantileSpline, SmoothQuantile, TurlachSpline
 
 ESTIMATORS = (SCSS, TurlachSpline, QuantileSpline, COBS)
+#: Seeds from here on go to `SmoothQuantile`; the others go to `ESTIMATORS` in turn.
+FIRST_SMOOTH_QUANTILE = 1_000_000
 #: Numbers of rows, and how often each is drawn. Small tables are the commonest, and the hardest.
 SIZES = {5: 8, 8: 10, 12: 14, 20: 18, 36: 18, 60: 14, 120: 10, 300: 5, 1000: 2, 5000: 1}
 LEVELS = (0.5, 0.5, 0.5, 0.1, 0.9, 0.97, [0.1, 0.5, 0.9], [0.25, 0.75])
@@ -77,7 +79,8 @@ def case(seed, most_rows=5000):
     direction = rng.choice([1, -1])
     y = direction * RESPONSES[response](rng, TRUTHS[truth](place / place.max()))
     y = rng.choice([0, 0, 1000]) + rng.choice([1e-3, 1, 100]) * y
-    estimator = ESTIMATORS[seed % len(ESTIMATORS)]
+    in_turn = ESTIMATORS[seed % len(ESTIMATORS)]
+    estimator = SmoothQuantile if seed >= FIRST_SMOOTH_QUANTILE else in_turn
     settings = {"shape": _shape(rng, x, y, direction)}
     if "tau" in estimator().get_params():
         settings["tau"] = LEVELS[rng.integers(len(LEVELS))]

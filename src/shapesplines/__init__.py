@@ -6,6 +6,7 @@ from shapesplines.methods.loading import load
 from shapesplines.methods.quantile_spline import QuantileSpline
 from shapesplines.methods.scss import SCSS
 from shapesplines.methods.shape_testing import ShapeTest, shape_test
+from shapesplines.methods.smooth_quantile import SmoothQuantile
 from shapesplines.methods.turlach import TurlachSpline
 from shapesplines.shapes import (
     Bounds,
@@ -44,6 +45,7 @@ __all__ = [
     "SShaped",
     "SelectionWarning",
     "ShapeTest",
+    "SmoothQuantile",
     "SupportFunction",
     "TurlachSpline",
     "UShaped",

@@ -8,7 +8,17 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
-from shapesplines import COBS, SCSS, Bounds, Concave, Convex, Point, QuantileSpline, TurlachSpline
+from shapesplines import (
+    COBS,
+    SCSS,
+    Bounds,
+    Concave,
+    Convex,
+    Point,
+    QuantileSpline,
+    SmoothQuantile,
+    TurlachSpline,
+)
 
 
 @pytest.mark.parametrize(
@@ -19,6 +29,7 @@ from shapesplines import COBS, SCSS, Bounds, Concave, Convex, Point, QuantileSpl
         ("--lam 0.1 --shape increasing --refine", SCSS("increasing", lam=0.1, refine=True)),
         ("--method turlach --shape concave --lam 2", TurlachSpline("concave", lam=2)),
         ("--method quantile --tau 0.8 --penalty linf", QuantileSpline(0.8, penalty="linf")),
+        ("--tau 0.8 --shape increasing", SmoothQuantile(0.8, "increasing")),
         ("--method COBS --degree 1 --lam sic", COBS(degree=1, lam="sic")),
         ("--lam 1 --solver clarabel", SCSS(lam=1, solver="clarabel")),
         (
@@ -147,7 +158,7 @@ def test_the_output_can_be_fitted_again(command, data):
         ("fit two.csv --point a=3", "'a' is not a finite number"),
         ("fit two.csv --point 3=0,5", "decimals with a point"),
         ("fit two.csv --band pointwise --level 95", "level"),
-        ("fit two.csv --tau 0.9", "--tau needs --method quantile or cobs"),
+        ("fit two.csv --method scss --tau 0.9", "--tau needs --method"),
         ("fit two.csv --method cobs --refine", "--refine needs --method scss"),
         ("fit two.csv --method cobs --tau 1.5", "tau"),
         ("fit two.csv --method cobs --tau half", "--tau takes numbers"),

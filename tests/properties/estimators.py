@@ -8,7 +8,7 @@ import pytest
 from hypothesis import Phase, settings
 from sklearn.base import clone
 
-from shapesplines import COBS, SCSS, QuantileSpline, TurlachSpline
+from shapesplines import COBS, SCSS, QuantileSpline, SmoothQuantile, TurlachSpline
 
 
 @dataclass(frozen=True)
@@ -34,8 +34,9 @@ METHODS = [
     Method("quantile-linf", QuantileSpline(TAU, lam=0.013, penalty="linf"), "sic", 2),
     Method("cobs-1", COBS(TAU, degree=1, lam=0.11, n_knots=8), "sic", 1),
     Method("cobs-2", COBS(TAU, degree=2, lam=0.013, n_knots=8), "sic", 2),
+    Method("smooth-quantile", SmoothQuantile(TAU, lam=1e-3), "auto", 3),
 ]
-DEFAULTS = [SCSS, TurlachSpline, QuantileSpline, COBS]
+DEFAULTS = [SCSS, TurlachSpline, QuantileSpline, COBS, SmoothQuantile]
 
 every_method = pytest.mark.parametrize("method", METHODS, ids=lambda method: method.name)
 every_class = pytest.mark.parametrize("estimator", DEFAULTS)

@@ -5,9 +5,9 @@ import pytest
 from hypothesis import example, given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
-from properties.estimators import every_class, every_method, examples, sample
+from properties.estimators import METHODS, every_class, every_method, examples, sample
 
-from shapesplines import COBS, Bounds, Convex, Point, QuantileSpline
+from shapesplines import COBS, Bounds, Convex, Point, QuantileSpline, SmoothQuantile
 
 GRID = np.arange(-8, 73) / 64  # a little beyond the data on both sides
 seeds = st.integers(0, 10**6)
@@ -89,7 +89,12 @@ def test_order_of_rows(method, smoothing, seed, shape):
     assert_same_curve(shuffled.predict(GRID), make(shape).fit(x, y, weights).predict(GRID))
 
 
-@every_method
+# SmoothQuantile's bandwidth and spread depend on the number of rows, whatever its lam.
+@pytest.mark.parametrize(
+    "method",
+    [method for method in METHODS if not isinstance(method.estimator, SmoothQuantile)],
+    ids=lambda method: method.name,
+)
 @examples(8)
 @given(seed=seeds, shape=shapes)
 def test_a_weight_counts_a_row_that_many_times(method, seed, shape):

@@ -32,9 +32,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--weights", metavar="COLUMN", help="each row's loss is multiplied by its weight")
 
     add = parser.add_argument_group("method").add_argument
-    add("--method", type=str.lower, choices=sorted(METHODS), default="scss", help="default: scss")
+    default = "default: scss, or smooth-quantile with --tau"
+    add("--method", type=str.lower, choices=sorted(METHODS), help=default)
     add("--lam", help="a number; auto, cv or gcv (scss, turlach); sic (quantile, cobs)")
-    add("--tau", nargs="+", action="extend", help="one or more quantile levels (quantile, cobs)")
+    add("--tau", nargs="+", action="extend", help="one or more quantile levels, between 0 and 1")
     add("--n-knots", metavar="N", help="the number of knots (scss, cobs), or all (scss)")
     add("--degree", type=int, choices=[1, 2], help="of the spline (cobs; default 2)")
     add("--penalty", choices=["tv", "linf"], help="(quantile; default tv)")
@@ -104,7 +105,7 @@ def _find_file(arguments: argparse.Namespace) -> None:
 
 
 def _estimator(arguments: argparse.Namespace) -> Any:
-    model = METHODS[arguments.method]()
+    model = METHODS[arguments.method or ("smooth-quantile" if arguments.tau else "scss")]()
     given = {name: value for name in _PARAMETERS if (value := getattr(arguments, name)) is not None}
     for name in given:
         if name not in model.get_params():

@@ -1,4 +1,4 @@
-"""What COBS and the quantile smoothing spline share: levels, paths and the final fit."""
+"""What the quantile methods share: levels and, for linear programs, paths and the final fit."""
 
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -27,7 +27,38 @@ class Design(NamedTuple):
     search: Search | None = None
 
 
-class QuantileEstimator(SplineEstimator):
+class LevelsEstimator(SplineEstimator):
+    """An estimator of one conditional quantile, or of several."""
+
+    tau: Any
+
+    def _levels(self) -> tuple[float, ...]:
+        return settings.levels(self.tau)
+
+    def _like_tau(self, values: ArrayLike) -> Any:
+        """Give an array for a list of levels, and a number for a single one."""
+        return np.array(values) if np.ndim(self.tau) else np.array(values).item()
+
+    def score(self, X: ArrayLike, y: ArrayLike, sample_weight: ArrayLike | None = None) -> float:
+        """Give R² for one level, and for several the share of the check loss that is explained.
+
+        That share is ``1 - loss / loss of the best constant`` (the R¹ of Koenker & Machado 1999),
+        averaged over the levels. Like R², it is 1 at best and 0 for a constant.
+        """
+        from sklearn.metrics import d2_pinball_score
+
+        taus = self._levels()
+        if len(taus) == 1:
+            return super().score(X, y, sample_weight)
+        observed = as_vector(y, "y")
+        shares = [
+            d2_pinball_score(observed, predicted, sample_weight=sample_weight, alpha=tau)
+            for tau, predicted in zip(taus, self.predict(X).T, strict=True)
+        ]
+        return float(np.mean(shares))
+
+
+class QuantileEstimator(LevelsEstimator):
     """An estimator of conditional quantiles by linear programming.
 
     With a list of levels, `lam_`, `loss_`, `penalty_`, `df_` and `interpolated_` have an entry for
@@ -41,7 +72,6 @@ class QuantileEstimator(SplineEstimator):
         The exact path in lam, if SIC was minimised over it.
     """
 
-    tau: Any
     lam: Any
 
     def _design(self, sample: Sample, shapes: tuple[Constraint, ...], tau: float) -> Design:
@@ -49,9 +79,6 @@ class QuantileEstimator(SplineEstimator):
 
     def _choose_lam(self, program: QuantileProgram) -> Search:
         raise NotImplementedError
-
-    def _levels(self) -> tuple[float, ...]:
-        return settings.levels(self.tau)
 
     def _count(self) -> str:
         """Name the field of `Measures` that stands for a fit's dimension."""
@@ -107,10 +134,6 @@ class QuantileEstimator(SplineEstimator):
             },
         )
 
-    def _like_tau(self, values: ArrayLike) -> Any:
-        """Give an array for a list of levels, and a number for a single one."""
-        return np.array(values) if np.ndim(self.tau) else np.array(values).item()
-
     def _lams(self, count: int) -> list[Any]:
         given = list(self.lam) if np.ndim(self.lam) == 1 else [self.lam] * count
         if len(given) != count:
@@ -135,24 +158,6 @@ class QuantileEstimator(SplineEstimator):
         if len(taus) > 1:
             raise ValueError(f"a path belongs to one level, but tau is {self.tau!r}")
         return self._design(*self._checked(x, y, weights), taus[0])
-
-    def score(self, X: ArrayLike, y: ArrayLike, sample_weight: ArrayLike | None = None) -> float:
-        """Give R² for one level, and for several the share of the check loss that is explained.
-
-        That share is ``1 - loss / loss of the best constant`` (the R¹ of Koenker & Machado 1999),
-        averaged over the levels. Like R², it is 1 at best and 0 for a constant.
-        """
-        from sklearn.metrics import d2_pinball_score
-
-        taus = self._levels()
-        if len(taus) == 1:
-            return super().score(X, y, sample_weight)
-        observed = as_vector(y, "y")
-        shares = [
-            d2_pinball_score(observed, predicted, sample_weight=sample_weight, alpha=tau)
-            for tau, predicted in zip(taus, self.predict(X).T, strict=True)
-        ]
-        return float(np.mean(shares))
 
     def lam_path(self, X: ArrayLike, y: ArrayLike, sample_weight: ArrayLike | None = None) -> Path:
         """Find every distinct solution as lam varies (Koenker, Ng & Portnoy 1994, section 2.3).
