@@ -18,6 +18,7 @@ from shapesplines import (
     load,
 )
 from shapesplines.baselines import ConstrainedBSpline, RegressionSpline
+from shapesplines.extend import CustomSpline
 
 pytestmark = pytest.mark.filterwarnings("ignore::shapesplines.SelectionWarning")
 
@@ -154,3 +155,19 @@ def test_a_band_does_not_take_the_place_for_known():
     model = SCSS("s-shaped").fit(x, y)
     lower, upper = model.band([model.turning_point_], nu=2)
     assert lower < -0.1 and upper > 0.1
+
+
+def test_a_loss_of_ones_own_gets_the_shape_for_nothing():
+    class Squares(CustomSpline):
+        n_knots = 12
+        lam_grid = (0.01, 1)
+        folds = 2
+
+        def loss(self, fitted, y):
+            return (fitted - y) ** 2
+
+    rng = np.random.default_rng(0)
+    x = np.sort(rng.uniform(0, 10, 50))
+    model = Squares("unimodal").fit(x, bump(x, 4, 1) + rng.normal(0, 0.1, 50))
+    assert abs(model.turning_point_ - 4) < 0.3
+    assert changes_of_sign(np.diff(model.predict(np.linspace(0, 10, 200)))) == 1

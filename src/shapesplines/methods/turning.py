@@ -58,10 +58,15 @@ class TurningSearch:
         return best._replace(selection=tuned.selection, doubts=tuned.doubts)
 
     def _near(self, places: list[float], free: Fit) -> Fit | None:
-        """Fit with each level free to turn among `places`, or else with all at their median."""
+        """Fit with the curves free between the knots around `places`, or else at their median.
+
+        A single place forces a derivative to be zero, which leaves a conic solver no interior.
+        """
         span = as_trial(free).span(self.shape)
         middle = float(np.median(places))
-        for window in dict.fromkeys([(min(places), max(places)), (middle, middle)]):
+        left = free.knots[free.knots <= min(places)].max(initial=span[0])
+        right = free.knots[free.knots >= max(places)].min(initial=span[1])
+        for window in dict.fromkeys([(left, right), (middle, middle)]):
             trial = self._solve(outside(self.shape, window, span))
             if trial is not None and trial.has(self.shape):
                 return trial.record
