@@ -79,15 +79,23 @@ def best_turn(solve: Solve, shape: Turning, free: Trial) -> Trial | None:
     # Of equal bounds the latest comes first, which leads straight down to a curve of the shape.
     waiting = [(free.objective, 0, span, free)]
 
-    def consider(window: Window) -> None:
-        trial = solve(outside(shape, window, span))
+    def inner_knots(window: Window) -> np.ndarray:
+        return free.knots[(free.knots > window[0]) & (free.knots < window[1])]
+
+    def consider(window: Window, wider: Trial) -> None:
+        try:
+            trial = solve(outside(shape, window, span))
+        except ConvergenceError:
+            if not inner_knots(window).size:
+                raise
+            trial = wider  # Its bound holds here too, and the halves may well be solved.
         if trial is not None:
             heapq.heappush(waiting, (trial.objective, -1 - next(arrivals), window, trial))
 
     if free.space.curves > 1:  # Halving alone would soon press the levels' own places together.
         places = free.places(shape)
         if places.min() < places.max():
-            consider((places.min(), places.max()))
+            consider((places.min(), places.max()), free)
     for _ in range(_MOST_FITS // 2):
         if not waiting:
             return None
@@ -95,10 +103,10 @@ def best_turn(solve: Solve, shape: Turning, free: Trial) -> Trial | None:
         if trial.has(shape):
             return trial
         # Up to the cubic, a curve that is free on one piece alone has the shape.
-        inner = free.knots[(free.knots > left) & (free.knots < right)]
+        inner = inner_knots((left, right))
         middle = float(inner[inner.size // 2]) if inner.size else (left + right) / 2
-        consider((left, middle))
-        consider((middle, right))
+        consider((left, middle), trial)
+        consider((middle, right), trial)
     raise ConvergenceError(f"the search for the place of {shape!r} did not end")
 
 
