@@ -5,6 +5,7 @@ simulation would pay it. ``clone``, ``Pipeline`` and ``GridSearchCV`` ask only f
 """
 
 import inspect
+from functools import cache
 from typing import Any, Self
 
 from numpy.typing import ArrayLike
@@ -14,6 +15,7 @@ class Regressor:
     """A regressor whose constructor only stores its arguments."""
 
     @classmethod
+    @cache
     def _defaults(cls) -> dict[str, Any]:
         parameters = inspect.signature(cls).parameters
         return {name: parameter.default for name, parameter in parameters.items()}
@@ -43,7 +45,7 @@ class Regressor:
         defaults = self._defaults()
         shown = (
             f"{name}={value!r}"
-            for name, value in self.get_params().items()
+            for name, value in self.get_params(deep=False).items()
             if repr(value) != repr(defaults[name])
         )
         return f"{type(self).__name__}({', '.join(shown)})"
@@ -61,7 +63,7 @@ class Regressor:
 
 def unfitted_copy(model: Any, **changes: Any) -> Any:
     """Make a new estimator with the same parameters, apart from `changes`."""
-    return type(model)(**(model.get_params() | changes))
+    return type(model)(**(model.get_params(deep=False) | changes))
 
 
 def is_fitted(model: Any, attribute: str = "spline_") -> bool:

@@ -1,0 +1,1 @@
+"""`AdditiveSpline`: from what the user states, through the fit, to the fitted terms."""
