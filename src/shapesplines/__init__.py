@@ -1,6 +1,8 @@
 """Smoothing splines under exact shape constraints."""
 
 from shapesplines.errors import ConvergenceError, SelectionWarning
+from shapesplines.methods.additive.model import AdditiveSpline
+from shapesplines.methods.additive.specification import Smooth
 from shapesplines.methods.cobs import COBS
 from shapesplines.methods.loading import load
 from shapesplines.methods.quantile_spline import QuantileSpline
@@ -30,6 +32,7 @@ __version__ = "0.2.0"
 __all__ = [
     "COBS",
     "SCSS",
+    "AdditiveSpline",
     "Bounds",
     "Concave",
     "ConvergenceError",
@@ -45,6 +48,7 @@ __all__ = [
     "SShaped",
     "SelectionWarning",
     "ShapeTest",
+    "Smooth",
     "SmoothQuantile",
     "SupportFunction",
     "TurlachSpline",

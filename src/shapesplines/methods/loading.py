@@ -3,6 +3,8 @@
 import os
 from typing import Any
 
+from shapesplines.methods.additive.model import AdditiveSpline
+from shapesplines.methods.additive.saving import restore
 from shapesplines.methods.registry import METHODS
 from shapesplines.output import saving
 
@@ -21,4 +23,10 @@ def load(path: str | os.PathLike[str]) -> Any:
     ValueError
         If the file is not a saved fit, is damaged, or has a later version of the format.
     """
-    return saving.read(path, {method.__name__: method for method in METHODS.values()})
+    return saving.read(path, _model_of)
+
+
+def _model_of(document: dict[str, Any]) -> Any:
+    if document["method"] == AdditiveSpline.__name__:
+        return restore(AdditiveSpline(), document)
+    return saving.model_of(document, {method.__name__: method for method in METHODS.values()})

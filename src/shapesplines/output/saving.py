@@ -6,7 +6,7 @@ import dataclasses
 import json
 import math
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any, Protocol, runtime_checkable
 
@@ -42,8 +42,6 @@ def write(model: Any, path: str | os.PathLike[str]) -> None:
     spline = model.spline_
     results = {name: getattr(model, f"{name}_") for name in (*_NUMBERS, "n_rows", "solver")}
     document = {
-        "format": FORMAT,
-        "version": VERSION,
         "method": type(model).__name__,
         "parameters": model.get_params(),
         "x_name": model.x_name_,
@@ -53,10 +51,22 @@ def write(model: Any, path: str | os.PathLike[str]) -> None:
         "results": results | {"active_constraints": model.active_constraints_},
         "turning_point": model.turning_point_,
         "knots": model.knots_,
+    }
+    write_document(document | spline_entries(spline), path)
+
+
+def spline_entries(spline: PPoly) -> dict[str, Any]:
+    """State a curve as `spline_of` reads it."""
+    return {
         "periodic": spline.extrapolate == "periodic",
         "breakpoints": spline.x,
         "coefficients": np.moveaxis(spline.c[::-1], 0, -1),
     }
+
+
+def write_document(document: dict[str, Any], path: str | os.PathLike[str]) -> None:
+    """Write the entries of any fit, after the format and its version."""
+    document = {"format": FORMAT, "version": VERSION} | document
     entries = (f'  "{key}": {json.dumps(_encode(value))}' for key, value in document.items())
     text = "{\n" + ",\n".join(entries) + "\n}\n"
     if len(text) > LARGEST_FILE:
@@ -64,8 +74,8 @@ def write(model: Any, path: str | os.PathLike[str]) -> None:
     write_text(path, text)
 
 
-def read(path: str | os.PathLike[str], methods: Mapping[str, type]) -> Any:
-    """Read a saved fit of one of `methods`. A file can name no other, so it imports nothing."""
+def read(path: str | os.PathLike[str], build: Callable[[dict[str, Any]], Any]) -> Any:
+    """Read a saved fit, and `build` the model from its entries; a fault in them is damage."""
     size = Path(path).stat().st_size
     if size > LARGEST_FILE:
         raise ValueError(
@@ -83,23 +93,24 @@ def read(path: str | os.PathLike[str], methods: Mapping[str, type]) -> Any:
             f"versions up to {VERSION}; upgrade shapesplines"
         )
     try:
-        return _model(document, methods)
+        return build(document)
     except KeyError as error:
         raise ValueError(f"{path} is damaged: it lacks {error}") from None
     except (ValueError, TypeError, AttributeError, OverflowError, RecursionError) as error:
         raise ValueError(f"{path} is damaged: {error}") from None
 
 
-def _model(document: dict[str, Any], methods: Mapping[str, type]) -> Any:
+def model_of(document: dict[str, Any], methods: Mapping[str, type]) -> Any:
+    """Build a fit of one of `methods`. A file can name no other, so it imports nothing."""
     if document["method"] not in methods:
         raise ValueError(f"unknown method {document['method']!r}")
-    parameters = {name: _decode(value) for name, value in document["parameters"].items()}
+    parameters = {name: decode(value) for name, value in document["parameters"].items()}
     model = methods[document["method"]](**parameters)
-    model.spline_ = _spline(document)
+    model.spline_ = spline_of(document)
     if model.spline_.c.shape[2:] != np.shape(parameters.get("tau", 0.5)):
         raise ValueError("the coefficients do not match the levels of tau")
-    model.scale_ = _scale(document, model.x_scale)
-    model.knots_ = _finite(document, "knots")
+    model.scale_ = saved_scale(document, model.x_scale)
+    model.knots_ = finite(document, "knots")
     model.x_name_, model.y_name_ = (
         None if document[key] is None else str(document[key]) for key in ("x_name", "y_name")
     )
@@ -109,26 +120,28 @@ def _model(document: dict[str, Any], methods: Mapping[str, type]) -> Any:
         setattr(model, f"{name}_", np.array(results[name], dtype=float).tolist())
     model.n_rows_ = int(results["n_rows"])
     model.solver_ = str(results["solver"])
-    model.active_constraints_ = tuple(_decode(results["active_constraints"]))
+    model.active_constraints_ = tuple(decode(results["active_constraints"]))
     model.selection_ = None
     if document.get("turning_point") is not None:
-        places = _finite(document, "turning_point")
+        places = finite(document, "turning_point")
         model.turning_point_ = places if places.ndim else places.item()
     return model
 
 
-def _scale(document: dict[str, Any], x_scale: str) -> Scale:
+def saved_scale(document: dict[str, Any], x_scale: str) -> Scale:
+    """Read the axis of a curve."""
     if x_scale == "linear" and document.get("log_zero") is None:
         return LINEAR
-    zero = float(_finite(document, "log_zero"))
+    zero = float(finite(document, "log_zero"))
     if x_scale != "log" or zero <= 0:
         raise ValueError(f"log_zero is {zero:g}, which does not go with x_scale={x_scale!r}")
     return LogScale(zero)
 
 
-def _spline(document: dict[str, Any]) -> PPoly:
-    breakpoints = _finite(document, "breakpoints")
-    coefficients = _finite(document, "coefficients")
+def spline_of(document: dict[str, Any]) -> PPoly:
+    """Read a curve."""
+    breakpoints = finite(document, "breakpoints")
+    coefficients = finite(document, "coefficients")
     if breakpoints.ndim != 1 or (np.diff(breakpoints) < 0).any():
         raise ValueError("the breakpoints are not an ascending list")
     if coefficients.ndim not in (2, 3) or len(coefficients) != len(breakpoints) - 1:
@@ -137,7 +150,8 @@ def _spline(document: dict[str, Any]) -> PPoly:
     return PPoly(np.moveaxis(coefficients, -1, 0)[::-1], breakpoints, extrapolate)
 
 
-def _finite(document: dict[str, Any], key: str) -> np.ndarray:
+def finite(document: dict[str, Any], key: str) -> np.ndarray:
+    """Read an entry of finite numbers."""
     values = np.array(document[key], dtype=float)
     if not np.isfinite(values).all():
         raise ValueError(f"the {key} are not all finite numbers")
@@ -165,9 +179,10 @@ def _encode(value: Any) -> Any:
     return value
 
 
-def _decode(value: Any) -> Any:
+def decode(value: Any) -> Any:
+    """Undo the encoding of a setting or a number."""
     if isinstance(value, list):
-        return [_decode(item) for item in value]
+        return [decode(item) for item in value]
     if isinstance(value, dict):
         arguments = dict(value)
         name = arguments.pop("constraint")

@@ -1,25 +1,19 @@
 """The places of the peaks and inflections of an additive model's terms."""
 
 from collections.abc import Mapping
-from contextlib import suppress
 from dataclasses import replace
 from typing import TypeVar
 
 import numpy as np
-from scipy.optimize import minimize_scalar
 
 from shapesplines.programs.additive.blocks import SplineBlock
 from shapesplines.programs.additive.penalised import Penalised
 from shapesplines.programs.additive.total_variation import TotalVariation
-from shapesplines.shapes import Turning
+from shapesplines.selection.turning_point import Trial, best_turn
+from shapesplines.shapes import Constraint, Turning
 from shapesplines.solvers.problem import Infeasible, Solution
-from shapesplines.splines.knots import quantile_knots
 
 Program = TypeVar("Program", Penalised, TotalVariation)
-
-# The search starts from at most so many knots, and ends within this share of the column's range.
-_MOST_PLACES = 30
-_RESOLUTION = 1e-3
 
 
 def solve_with_turns(
@@ -31,8 +25,7 @@ def solve_with_turns(
 ) -> tuple[Program, Solution, dict[int, float]]:
     """Solve, with each block in `turns` turning where that costs least; give the places too.
 
-    The blocks are searched in turn, twice if there are several. The solution is the optimum at the
-    places found, which need not be the best of all.
+    One place is the best of all. Several are searched in turn, twice, each with the others held.
     """
     solution = program.solve(lams, start, solver)
     unplaced = program.design.blocks
@@ -53,32 +46,27 @@ def _search(
     near: Solution,
     solver: str,
 ) -> tuple[Program, Solution, float]:
-    first, last = turn.interval
-    edges = block.space.mesh.edges(first, last)
-    tried: dict[float, tuple[float, Solution]] = {}
-
-    def turning_at(place: float) -> Program:
-        sides = [turn.before(place)] if place > first else []
-        sides += [turn.after(place)] if place < last else []
-        space = replace(block.space, shapes=(*block.space.shapes, *sides))
+    def under(further: tuple[Constraint, ...]) -> Program:
+        space = replace(block.space, shapes=(*block.space.shapes, *further))
         return replace(program, design=program.design.with_block(j, replace(block, space=space)))
 
-    def objective(place: float) -> float:
-        with suppress(Infeasible):
-            solution = turning_at(place).solve(lams, near.z, solver)
-            b = solution.z
-            value = program.total_loss(program.fitted(b)) + lams @ program.penalties(b)
-            tried[float(place)] = (value, solution)
-            return value
-        return np.finfo(float).max
+    def solve(further: tuple[Constraint, ...]) -> Trial | None:
+        try:
+            solution = under(further).solve(lams, near.z, solver)
+        except Infeasible:
+            return None
+        b = solution.z
+        objective = program.total_loss(program.fitted(b)) + lams @ program.penalties(b)
+        z = block.basis @ b[program.design.slices[j]]
+        return Trial(objective, block.space, z, block.space.mesh.knots, solution)
 
-    grid = quantile_knots(edges, _MOST_PLACES)
-    best = int(np.argmin([objective(place) for place in grid]))
-    if not tried:
-        raise ValueError(f"contradictory constraints: the term's other shapes rule out {turn!r}")
-    bounds = grid[max(best - 1, 0)], grid[min(best + 1, grid.size - 1)]
-    options = {"xatol": _RESOLUTION * np.ptp(edges)}
-    with np.errstate(over="ignore", invalid="ignore"):
-        minimize_scalar(objective, bounds=bounds, method="bounded", options=options)
-    place = min(tried, key=lambda place: tried[place][0])
-    return turning_at(place), tried[place][1], place
+    free = solve(())
+    best = None if free is None else best_turn(solve, turn, free)
+    if best is None:
+        raise ValueError(f"contradictory constraints: a term's other shapes rule out {turn!r}")
+    place = float(best.places(turn)[0])
+    first, last = turn.interval
+    sides = [turn.before(place)] if place > first else []
+    sides += [turn.after(place)] if place < last else []
+    held = under(tuple(sides))
+    return held, held.solve(lams, best.record.z, solver), place

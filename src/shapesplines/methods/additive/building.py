@@ -27,8 +27,8 @@ MOST_COEFFICIENTS = 2000
 # for 100,000. The best cubic spline has of the order of rows ** (1 / 9) degrees of freedom.
 _KNOTS_FACTOR = 8.0
 _KNOTS_POWER = 0.15
-# A linear spline needs more knots, and the simplex method takes the square of their number.
-_LINEAR_KNOTS = 120
+# A linear spline needs more knots, but the time of the simplex method grows as their cube.
+_LINEAR_KNOTS = 40
 
 
 @dataclass(frozen=True)
@@ -111,11 +111,18 @@ def require_length(values: np.ndarray, name: str, rows: int) -> None:
 def default_terms(columns: Columns, response: Response) -> dict[Hashable, Term]:
     """Make a factor of each column of labels, and a free smooth term of each other."""
     keys = columns.names or list(range(columns.width))
-    most = response.y.size - 1
+    values = [np.asarray(columns[position]) for position in range(columns.width)]
+    distinct = set()
+    for row, kept in zip(zip(*values, strict=False), response.kept, strict=False):
+        if kept:
+            distinct.add(repr(row))
+        if len(distinct) > len(keys):
+            break
+    most = len(distinct) - 1 if len(distinct) > 1 else len(keys)
     if len(keys) > most:
         warnings.warn(
-            f"{most + 1} rows determine at most {most} terms, so the last {len(keys) - most} "
-            "columns are left out; choose the columns with `terms`",
+            f"{most + 1} distinct rows determine at most {most} terms, so the last "
+            f"{len(keys) - most} columns are left out; choose the columns with `terms`",
             stacklevel=4,
         )
     return {

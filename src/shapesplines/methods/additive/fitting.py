@@ -106,9 +106,9 @@ def _fit_smooth_loss(
     free = _unpenalised(program.design, lams, exact=False)
     if separating := separating_blocks(program, b, family.on_boundary(program.y), free):
         raise ValueError(
-            f"separation: {_names(terms, separating)} can fit some rows perfectly, so a coefficient "
-            "would be infinite. Merge or drop the levels or the column at fault, or give a smooth "
-            "term a larger lam"
+            f"separation: {_names(terms, separating)} can fit some rows perfectly, so a "
+            "coefficient would be infinite. Merge or drop the levels or the column at fault, or "
+            "give a smooth term a larger lam"
         )
     fitted = program.fitted(b)
     uncertainty = replace(expected, design=program.design).uncertainty(b, lams)

@@ -260,9 +260,8 @@ class AdditiveSpline(Regressor):
         super().set_params(**{k: v for k, v in parameters.items() if k not in nested})
         for name in nested:
             if name not in self.get_params():
-                raise ValueError(
-                    f"AdditiveSpline has no parameter {name!r}, only {listing([*self.get_params()])}"
-                )
+                valid = listing([*self.get_params()])
+                raise ValueError(f"AdditiveSpline has no parameter {name!r}, only {valid}")
             terms: dict[Any, Any] = dict(self.terms or {})
             keys = {f"terms__{key}": key for key in terms}
             if name in keys:

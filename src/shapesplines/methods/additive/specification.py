@@ -31,7 +31,7 @@ class Smooth:
         The factor of the term's penalty, in the units of the data.
     n_knots : int or "all", optional
         So many of the distinct values, evenly in rank. By default there are ``8 * n**0.15`` for
-        n rows, or 120 with ``penalty="tv"``.
+        n rows, or 40 with ``penalty="tv"``.
     knots : array-like, optional
         The inner knots themselves. The ends of the data are always knots.
     x_scale : {"linear", "log"}, default "linear"

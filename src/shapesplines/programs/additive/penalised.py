@@ -144,7 +144,9 @@ class Penalised:
         left = self.y.size - df.sum()
         dispersion = 1.0
         if not self.known_dispersion:
-            dispersion = float(weights @ residuals**2 / left) if left > _LEAST_RESIDUAL_DF else np.nan
+            dispersion = (
+                float(weights @ residuals**2 / left) if left > _LEAST_RESIDUAL_DF else np.nan
+            )
         return Uncertainty(np.maximum(df, 0.0), dispersion * inverse @ inverse.T, dispersion)
 
 
