@@ -155,7 +155,7 @@ class Criterion:
             dispersion = 1.0
             score -= whitened @ whitened
         else:
-            left = max(self.program.y.size - np.count_nonzero(ridge == 0), 1)
+            left = max(self.program.y.size - int(np.sum(ridge == 0)), 1)
             squares = max(self.total - whitened @ whitened, 0.0) + _ROUNDING * self.total
             dispersion = squares / left
             score += left * np.log(squares)

@@ -32,7 +32,7 @@ class Evidence(NamedTuple):
 
 def half_width(matrix: np.ndarray, covariance: np.ndarray, level: Any, df: float) -> np.ndarray:
     """Give the margin of a pointwise interval for ``matrix @ b``."""
-    if not isinstance(level, Real) or not 0 < level < 1:
+    if not isinstance(level, Real) or not 0 < float(level) < 1:
         raise ValueError(f"level must lie strictly between 0 and 1, not {level!r}")
     share = (1 + float(level)) / 2
     point = ndtri(share) if np.isinf(df) else stdtrit(df, share)
