@@ -42,7 +42,7 @@ def test_least_squares_reaches_the_optimum():
     assert model.objective_ == pytest.approx(best, rel=1e-5)
 
 
-@pytest.mark.parametrize("n", [30, 150])
+@pytest.mark.parametrize("n", [30, 150, 600])
 def test_a_quantile_reaches_the_optimum(n):
     x, y = density(n)
     g = cp.Variable(n)

@@ -10,7 +10,7 @@ import numpy as np
 from shapesplines.losses.check import CheckLoss
 from shapesplines.programs.knot_generation import generation_is_faster, solve_on_few_knots
 from shapesplines.sample import Sample
-from shapesplines.shapes import periodicity
+from shapesplines.shapes import Integral, periodicity
 from shapesplines.solvers import dispatch
 from shapesplines.solvers.problem import (
     GAP_FLOOR,
@@ -223,8 +223,12 @@ class QuantileProgram:
         if solver != "auto":
             return on_all_knots()[0]
         found = None
-        if self.penalty == "tv" and generation_is_faster(
-            self.space.mesh.knots.size, len(self.sample), min(lams)
+        # A new knot changes an integral too, which the prices of knots leave out.
+        local = not any(isinstance(shape, Integral) for shape in self.space.shapes)
+        if (
+            local
+            and self.penalty == "tv"
+            and generation_is_faster(self.space.mesh.knots.size, len(self.sample), min(lams))
         ):
             found = self._on_few_knots(lams, near)
         fit, problem = found or on_all_knots()

@@ -10,12 +10,13 @@ mu is driven to zero. Eliminating u, v and y from Newton's equations leaves a we
 problem for the step in z, with weights 1 / (u / (above - y) + v / (y + below)). See `riccati`.
 """
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from shapesplines.compiling import kernel, subroutine
-from shapesplines.solvers.interior import riccati
+from shapesplines.solvers.interior import antiderivative, riccati
 from shapesplines.solvers.interior.riccati import Factor
 from shapesplines.solvers.interior.stages import (
     Counts,
@@ -97,6 +98,13 @@ class _Step(NamedTuple):
 
 def solve_interior(problem: Problem, start: np.ndarray | None = None) -> Solution:
     """Solve a problem that has no polynomial conditions; `start` is of no use to this method."""
+    if antiderivative.has_long_rows(problem):
+        solution = _solve(antiderivative.for_antiderivative(problem))
+        return replace(solution, z=solution.z[antiderivative.own_columns(problem.layout)])
+    return _solve(problem)
+
+
+def _solve(problem: Problem) -> Solution:
     stages, counts, terms = _staged(problem)
     factor = Factor.empty(stages, counts)
     _equilibrate(stages, factor, terms, counts)
