@@ -9,12 +9,14 @@ from pathlib import Path
 import pandas as pd
 
 from benchmarks.processes import RESULTS
-from benchmarks.stress.cases import case
+from benchmarks.stress.cases import FIRST_SMOOTH_QUANTILE, case
 from benchmarks.stress.judge import ALLOWED, worst_breach
 from shapesplines import SelectionWarning
 
 #: A fit is slow if it takes this many times the median for its estimator, size and levels.
 SLOW = 10
+#: For so many of `--fits`, one more is made by `SmoothQuantile`, which takes the longest.
+FITS_FOR_A_SMOOTH_QUANTILE = 20
 
 
 def attempt(seed, most_rows=5000):
@@ -43,7 +45,9 @@ def main(arguments):
     parser.add_argument("--out", type=Path, default=RESULTS / "stress.csv")
     options = parser.parse_args(arguments)
     rows = []
-    for seed in range(options.first_seed, options.first_seed + options.fits):
+    smooth_quantiles = range(options.fits // FITS_FOR_A_SMOOTH_QUANTILE)
+    offsets = [*range(options.fits), *(FIRST_SMOOTH_QUANTILE + k for k in smooth_quantiles)]
+    for seed in (options.first_seed + offset for offset in offsets):
         rows.append(attempt(seed))
         if not rows[-1].get("breach", float("inf")) <= ALLOWED:
             print(*rows[-1].values(), sep=" | ", flush=True)

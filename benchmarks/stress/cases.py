@@ -11,7 +11,7 @@ ESTIMATORS = (SCSS, TurlachSpline, QuantileSpline, COBS)
 #: Seeds from here on go to `SmoothQuantile`; the others go to `ESTIMATORS` in turn.
 FIRST_SMOOTH_QUANTILE = 1_000_000
 #: Numbers of rows, and how often each is drawn. Small tables are the commonest, and the hardest.
-SIZES = {5: 8, 8: 10, 12: 14, 20: 18, 36: 18, 60: 14, 120: 10, 300: 5, 1000: 2, 5000: 1}
+SIZES = {5: 8, 8: 10, 12: 14, 20: 18, 36: 18, 60: 14, 120: 13, 300: 3.7, 1000: 1, 5000: 0.3}
 LEVELS = (0.5, 0.5, 0.5, 0.1, 0.9, 0.97, [0.1, 0.5, 0.9], [0.25, 0.75])
 
 
