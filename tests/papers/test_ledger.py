@@ -242,4 +242,5 @@ def test_the_command_refuses_what_it_cannot_run(words, message, tmp_path, capsys
 def test_the_bent_line_recovers_an_exact_one():
     x, shifted = np.linspace(0, 10, 21), np.arange(21) % 3 == 0
     line = fit_bent_line(x, 1 + 2 * x - 3 * np.maximum(x - 4.2, 0) + 0.5 * shifted, shifted)
-    assert [line.bend, *line.coefficients] == pytest.approx([4.2, 1, 2, -3, 0.5], abs=1e-4)
+    found = [line.bend, *line(np.array([0.0, 1.0, 10.0])), line.model.terms_["shifted"].coef_]
+    assert found == pytest.approx([4.2, 1, 3, 21 - 3 * 5.8, 0.5], abs=1e-4)

@@ -55,7 +55,7 @@ def build_parser(with_study: bool = False, with_replicate: bool = False) -> argp
             module.add_arguments(command)
             command.set_defaults(run=module.run)
 
-    add_command("fit", "fit a curve to two columns of a file", fit)
+    add_command("fit", "fit a curve, or an additive model, to columns of a file", fit)
     add_command("predict", "evaluate a saved fit", predict)
     add_command("study", "run a simulation study", _study_command() if with_study else None)
     replicate = _replicate_command() if with_replicate else None

@@ -64,6 +64,13 @@ def from_arguments(arguments: argparse.Namespace, read_x: ReadX) -> dict[Any, st
     return constraints
 
 
+def of_term(word: str, read_x: ReadX) -> Any:
+    """Read a constraint of an additive term: a shape, ``slope=LOW..HIGH`` or ``curvature=...``."""
+    name, _, limits = word.partition("=")
+    orders = {"bounds": 0, "slope": 1, "curvature": 2}
+    return _bounds(limits, read_x, orders[name]) if name in orders else _shape(word, read_x)
+
+
 def as_typed(text: str, typed: dict[Any, str]) -> str:
     """Spell the constraints that `text` names as the options that stated them."""
     for constraint, words in typed.items():

@@ -7,13 +7,17 @@ from __future__ import annotations
 
 import argparse
 import sys
-from typing import TYPE_CHECKING
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING, TypeVar
 
 from shapesplines.reading.layout import NO_HEADER
 from shapesplines.reading.lines import Lines
 
 if TYPE_CHECKING:
     from shapesplines.reading.observations import Observations
+
+_Data = TypeVar("_Data")
 
 _DELIMITERS = {"comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "space": " "}
 _DECIMAL_MARKS = {"point": ".", "comma": ","}
@@ -34,7 +38,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def read(arguments: argparse.Namespace) -> Observations:
     """Read the file, and tell the user what was skipped or assumed."""
-    from shapesplines.reading.observations import FileFormat, read_observations
+    from shapesplines.reading.observations import read_observations
+
+    reader = partial(read_observations, x=arguments.x, y=arguments.y, weights=arguments.weights)
+    return read_with(reader, arguments.file, arguments)
+
+
+def read_with(reader: Callable[..., _Data], file: str, arguments: argparse.Namespace) -> _Data:
+    """Call ``reader(file, file_format=..., notes=...)``, and show the notes."""
+    from shapesplines.reading.observations import FileFormat
 
     delimiter = _DELIMITERS.get(arguments.delimiter, arguments.delimiter)
     if delimiter is not None and (len(delimiter) != 1 or delimiter in '"\r\n'):
@@ -52,11 +64,9 @@ def read(arguments: argparse.Namespace) -> Observations:
     )
     notes: list[str] = []
     try:
-        return read_observations(
-            arguments.file, arguments.x, arguments.y, arguments.weights, file_format, notes
-        )
+        return reader(file, file_format=file_format, notes=notes)
     except ValueError as error:
-        source = "standard input" if arguments.file == "-" else arguments.file
+        source = "standard input" if file == "-" else file
         raise ValueError(f"{source}: {error}") from None
     finally:
         for note in notes:

@@ -10,7 +10,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from shapesplines.cli import constraints, file_options, inverse, outputs
+from shapesplines.cli import additive, constraints, file_options, inverse, outputs
 from shapesplines.inference.bands import KINDS
 from shapesplines.methods.registry import METHODS
 from shapesplines.scales import X_SCALES
@@ -44,6 +44,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--x-scale", choices=X_SCALES, help="log fits against log x, and allows zeros")
 
     constraints.add_arguments(parser)
+    additive.add_arguments(parser)
 
     add = parser.add_argument_group("results").add_argument
     add("--out", metavar="FILE", help=outputs.OUT_HELP)
@@ -61,6 +62,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     _find_file(arguments)
+    if additive.is_asked_for(arguments):
+        _check_results(arguments)
+        additive.fit(arguments, _band_options(arguments)["level"])
+        return
     model = _estimator(arguments)
     _check_results(arguments)
     data = file_options.read(arguments)

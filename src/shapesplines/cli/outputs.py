@@ -75,7 +75,7 @@ def write_results(columns: Columns, out: str | None, others: Mapping[str, Writer
 
 def _write_csv(columns: Columns, stream: TextIO) -> None:
     writer = csv.writer(stream, lineterminator="\n")
-    writer.writerow(_as_spreadsheet_text(name) for name, _ in columns)
+    writer.writerow(as_spreadsheet_text(name) for name, _ in columns)
     writer.writerows(zip(*(values for _, values in columns), strict=True))
 
 
@@ -91,7 +91,7 @@ def _write_latex(columns: Columns, stream: TextIO) -> None:
     stream.write(to_latex(frame.set_axis([name for name, _ in columns], axis=1), ".7g"))
 
 
-def _as_spreadsheet_text(name: str) -> str:
+def as_spreadsheet_text(name: str) -> str:
     """Keep a spreadsheet from running a column name as a formula."""
     return f"'{name}" if name.lstrip().startswith(("=", "+", "-", "@")) else name
 

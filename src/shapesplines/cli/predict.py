@@ -6,12 +6,13 @@ import argparse
 
 import numpy as np
 
-from shapesplines.cli import constraints, inverse, outputs
+from shapesplines.cli import additive, constraints, file_options, inverse, outputs
+from shapesplines.methods.additive.model import AdditiveSpline
 from shapesplines.methods.loading import load
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.usage = "%(prog)s FIT (--at X [X ...] | --inverse Y [Y ...]) [options]"
+    parser.usage = "%(prog)s FIT (--at X [X ...] | --inverse Y [Y ...] | --data FILE) [options]"
     parser.add_argument(
         "file", metavar="FIT", help="a fit written by `fit --save` or by `model.save`"
     )
@@ -24,15 +25,23 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="values of x; ISO dates or times like 08:30 if the fit was to such",
     )
     inverse.add_argument(wanted.add_argument)
+    wanted.add_argument("--data", metavar="FILE", help="new rows for an additive model")
+    parser.add_argument("--offset", metavar="COLUMN", help="of those rows")
     parser.add_argument(
         "--derivative", type=int, choices=[0, 1, 2], default=0, help="1: slope, 2: curvature"
     )
     parser.add_argument("--out", metavar="FILE", help=outputs.OUT_HELP)
+    file_options.add_arguments(parser)
 
 
 def run(arguments: argparse.Namespace) -> None:
     outputs.check_targets(arguments.file, {"--out": arguments.out})
     model = load(arguments.file)
+    if isinstance(model, AdditiveSpline):
+        additive.predict(model, arguments)
+        return
+    if arguments.data or arguments.offset:
+        raise ValueError("--data and --offset are for an additive model; use --at for a curve.")
     if arguments.inverse:
         if arguments.derivative:
             raise ValueError("--inverse is for the curve itself, and takes no --derivative.")

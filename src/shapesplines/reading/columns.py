@@ -23,7 +23,7 @@ def choose_columns(
 ) -> dict[str, int]:
     """Return the position of "x", "y" and, if given, "weights"."""
     given = {"x": x, "y": y, "weights": weights}
-    chosen = {role: _position(layout, name) for role, name in given.items() if name is not None}
+    chosen = {role: position_of(layout, name) for role, name in given.items() if name is not None}
     if len(set(chosen.values())) < len(chosen):
         raise ValueError("x, y and the weights must be different columns.")
     open_roles = [role for role in ("x", "y") if role not in chosen]
@@ -56,7 +56,8 @@ def _mostly(test: Callable[[Cell], bool], layout: Layout, column: int) -> bool:
     return sum(test(row[column]) for row in layout.sample) > len(layout.sample) / 2
 
 
-def _position(layout: Layout, name: str) -> int:
+def position_of(layout: Layout, name: str) -> int:
+    """Find a column by its name, or by its number from 1."""
     names = layout.names
     matches = [j for j, found in enumerate(names) if found == name] or [
         j for j, found in enumerate(names) if comparable(found) == comparable(name)

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import os
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import chain, islice
 
 import numpy as np
@@ -14,7 +15,7 @@ import numpy as np
 from shapesplines.reading import dates, numbers, text, times, workbook
 from shapesplines.reading.cells import UNSAVED_FORMULA, Column, Row
 from shapesplines.reading.columns import choose_columns
-from shapesplines.reading.layout import HEAD_ROWS, find_layout, note_header
+from shapesplines.reading.layout import HEAD_ROWS, Layout, find_layout, note_header
 from shapesplines.reading.lines import Lines, count_lines
 from shapesplines.reading.summaries import find_summaries
 from shapesplines.reading.table import Table
@@ -68,22 +69,9 @@ def read_observations(
     form = file_format or FileFormat()
     notes = [] if notes is None else notes
     wanted = [name for name in (x, y, weights) if name is not None]
-    rows, delimiter = _rows(read_bytes(path), form, wanted, notes)
-    if form.skip_lines.ranges:
-        rows = (row for row in rows if row[0] not in form.skip_lines)
-    head = list(islice(rows, HEAD_ROWS + min(form.header_line or 0, MAX_LINES)))
-    layout = find_layout(head, wanted, form.header_line, in_sheet=delimiter is None)
-    if layout is None:
-        raise ValueError(_explain_no_table(head, delimiter))
-    if form.header_line is None:
-        note_header(layout, head, notes)
-    table = Table(layout, choose_columns(layout, x, y, weights), delimiter == " ", form.keep_lines)
-    table.collect(chain(head, rows), notes)
+    choose = partial(choose_columns, x=x, y=y, weights=weights)
+    layout, table, delimiter = read_table(path, form, wanted, choose, notes)
     columns = table.columns
-    for column in columns.values():
-        _refuse_unsaved_formulas(column)
-        if form.missing:
-            _blank_out(column, form.missing)
 
     x_is_date = dates.holds_dates(columns["x"], form.date_format, notes)
     x_is_time = not x_is_date and times.holds_times(columns["x"])
@@ -101,7 +89,7 @@ def read_observations(
 
     x_and_y = np.column_stack([values["x"], values["y"]])
     is_summary = find_summaries(x_and_y, table.lines, table.labels, form.keep_lines, notes)
-    used = _usable_rows(columns, values, ~is_summary, notes)
+    used = usable_rows(columns, values, ~is_summary, notes)
     if x_is_time:
         times.note_midnight(columns["x"], values["x"], notes)
     if x_is_date:
@@ -115,6 +103,32 @@ def read_observations(
         x_is_date,
         x_is_time,
     )
+
+
+def read_table(
+    path: str | os.PathLike[str],
+    form: FileFormat,
+    wanted: list[str],
+    choose: Callable[[Layout], dict[str, int]],
+    notes: list[str],
+) -> tuple[Layout, Table, str | None]:
+    """Collect the cells of the columns that `choose` gives; also give the layout and delimiter."""
+    rows, delimiter = _rows(read_bytes(path), form, wanted, notes)
+    if form.skip_lines.ranges:
+        rows = (row for row in rows if row[0] not in form.skip_lines)
+    head = list(islice(rows, HEAD_ROWS + min(form.header_line or 0, MAX_LINES)))
+    layout = find_layout(head, wanted, form.header_line, in_sheet=delimiter is None)
+    if layout is None:
+        raise ValueError(_explain_no_table(head, delimiter))
+    if form.header_line is None:
+        note_header(layout, head, notes)
+    table = Table(layout, choose(layout), delimiter == " ", form.keep_lines)
+    table.collect(chain(head, rows), notes)
+    for column in table.columns.values():
+        _refuse_unsaved_formulas(column)
+        if form.missing:
+            _blank_out(column, form.missing)
+    return layout, table, delimiter
 
 
 def read_bytes(path: str | os.PathLike[str]) -> bytes:
@@ -185,13 +199,14 @@ def _blank_out(column: Column, codes: Sequence[str]) -> None:
     column.cells = ["" if key(cell) in keys else cell for cell in column.cells]
 
 
-def _usable_rows(
+def usable_rows(
     columns: dict[str, Column], values: dict[str, np.ndarray], is_data: np.ndarray, notes: list[str]
 ) -> np.ndarray:
+    """Mark the complete rows of positive weight, and note the others."""
     for role, column in columns.items():
         if np.isnan(values[role]).all():
             raise ValueError(f"The column {column.name!r} has no values.")
-    lines = np.array(columns["x"].lines)
+    lines = np.array(next(iter(columns.values())).lines)
     weights = np.where(is_data, values.get("weights", 1.0), np.nan)
     if (weights < 0).any():
         raise ValueError(
