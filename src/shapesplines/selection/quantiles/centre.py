@@ -14,6 +14,7 @@ from scipy.ndimage import maximum_filter1d, median_filter, minimum_filter1d
 from shapesplines.losses.smoothed_check import SmoothedCheckLoss
 from shapesplines.sample import Sample
 from shapesplines.selection import Selection
+from shapesplines.selection.quantiles.limits import uncut_scale
 from shapesplines.selection.quantiles.trends import Trend, TrendSmoother, with_response
 
 # Two outliers in a row do not move a running median of this length, and it follows a jump exactly.
@@ -31,6 +32,8 @@ _BANDWIDTH = 1.25
 _LARGEST_RESIDUAL = 3.0
 # and how far the running median must be from the curve to show a feature that the curve has missed.
 _MISSED = 3.0
+# It must also be twice this quantile of such distances, which skewed noise makes larger.
+_USUAL = 0.95
 # The first estimate of the spread has no scale yet, so it caps residuals at this quantile of them.
 _FIRST_CAP = 0.9
 _SPREAD_STEPS = 2
@@ -87,7 +90,8 @@ def own_pull(residuals: np.ndarray, df: float) -> np.ndarray:
 
 def _mended(centre: Centre, medians: np.ndarray, y: np.ndarray) -> np.ndarray:
     """Follow the running median at a jump or a steep end, which a bounded loss would give up."""
-    apart = np.abs(medians - centre.values) > _MISSED * centre.scale
+    distances = np.abs(medians - centre.values) / centre.scale
+    apart = distances > max(_MISSED, 2 * np.quantile(distances, _USUAL))
     nearer = np.abs(y - medians) < np.abs(y - centre.values)
     return np.where(apart & nearer, medians, centre.values)
 
@@ -105,6 +109,7 @@ def _about(smoothed: Smoothed, response: np.ndarray, sample: Sample) -> Centre:
         capped = np.minimum(sizes, _LARGEST_RESIDUAL * scale)
         spread = trends(capped, scale**-2)
         scale = np.maximum(spread.values, _LEAST_SHARE * capped.mean()) + least
+        scale = uncut_scale(scale, sample.y)
     spread_pull = own_pull(capped - spread.values, spread.df - 1)
     return Centre(smoothed, values, pull, trends, spread, scale, spread_pull)
 

@@ -8,12 +8,12 @@ loss, and shrunk to nothing unless the data call for it.
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.ndimage import uniform_filter1d
 from scipy.special import ndtr, ndtri
 
 from shapesplines.losses.smoothed_check import SmoothedCheckLoss
 from shapesplines.sample import Sample
 from shapesplines.selection.quantiles.centre import Centre, own_pull
+from shapesplines.selection.quantiles.limits import limits_of
 
 # The bandwidth is this many standard deviations times ``n**_BANDWIDTH_POWER``, the usual rate for
 # a kernel. The standard deviation is that of the normal law whose quantiles are spaced like the
@@ -26,16 +26,13 @@ _LEAST_DEVIATION = 0.1
 # The start is good, unless a limit has cut off the noise.
 _SCORING_STEPS = 2
 _SCORING_STEPS_WITH_LIMITS = 4
-# The least or greatest y is a floor or a ceiling if this many rows, and this share, lie on it.
-_ROWS_ON_A_LIMIT = 3
-_SHARE_ON_A_LIMIT = 0.02
 # Beside a limit the kernel narrows, so that this many bandwidths fit in between, down to a share.
 _BANDWIDTHS_TO_A_LIMIT = 2.0
 _NARROWEST = 1e-3
 # A curve is clear of a limit from this many spreads away.
 _CLEAR = 0.5
-# A limit hides the spread where it holds this share of the nearest ``2 sqrt(n)`` rows.
-_CUT_OFF = 0.3
+# With no more rows than this clear of the limits, all rows serve to estimate the density.
+_FEWEST_CLEAR = 3
 
 
 class Level(NamedTuple):
@@ -43,16 +40,6 @@ class Level(NamedTuple):
 
     z: np.ndarray
     df: float
-
-
-def limits_of(y: np.ndarray) -> tuple[float, float]:
-    """Give the floor and the ceiling on which y piles up; an infinity where there is none."""
-    enough = max(_ROWS_ON_A_LIMIT, _SHARE_ON_A_LIMIT * y.size)
-    low = float(y.min())
-    high = float(y.max())
-    floor = low if low < high and np.sum(y == low) >= enough else -np.inf
-    ceiling = high if low < high and np.sum(y == high) >= enough else np.inf
-    return floor, ceiling
 
 
 def weighted_quantile(values: np.ndarray, weights: np.ndarray, levels: np.ndarray | float) -> Any:
@@ -71,15 +58,15 @@ def weighted_quantile(values: np.ndarray, weights: np.ndarray, levels: np.ndarra
 
 def fit_level(sample: Sample, centre: Centre, tau: float) -> Level:
     """Find the curve that leaves a share `tau` of fresh rows below it, at every x."""
+    scale = centre.scale
     floor, ceiling = limits_of(sample.y)
     off_limits = (sample.y > floor) & (sample.y < ceiling)
     counted = off_limits if off_limits.any() else ~off_limits
-    errors = (sample.y - centre.values + centre.pull) / centre.scale
+    errors = (sample.y - centre.values + centre.pull) / scale
     multiple = weighted_quantile(errors[counted], sample.weights[counted], tau)
     base = centre.values + multiple * centre.spread.values
     base_pull = centre.pull + multiple * centre.spread_pull
     departure = centre.trends.constant(0.0)
-    scale = _uncut_scale(centre.scale, off_limits)
     for _ in range(_SCORING_STEPS if off_limits.all() else _SCORING_STEPS_WITH_LIMITS):
         curve = np.clip(base + departure.values, floor, ceiling)
         steps = scale * _scoring_steps(sample, curve, scale, tau, (floor, ceiling))
@@ -89,19 +76,10 @@ def fit_level(sample: Sample, centre: Centre, tau: float) -> Level:
     pull = base_pull + own_pull(response - departure.values, departure.df - 1)
     curve = base + departure.values
     free = _free_rows(curve, scale, (floor, ceiling))
-    errors = (sample.y - curve + pull) / centre.scale
+    errors = (sample.y - curve + pull) / scale
     shift = weighted_quantile(errors[free], sample.weights[free], tau) if free.any() else 0.0
     z = (multiple + shift) * centre.spread.z + departure.z
     return Level(z, departure.df + centre.spread.df - 2)
-
-
-def _uncut_scale(scale: np.ndarray, off_limits: np.ndarray) -> np.ndarray:
-    """Carry the scale of the noise on from its neighbours, where a limit has cut the noise off."""
-    rows = np.arange(scale.size)
-    seen = uniform_filter1d(1.0 - off_limits, 2 * round(scale.size**0.5) + 1) < _CUT_OFF
-    if seen.all() or not seen.any():
-        return scale
-    return np.maximum(scale, np.interp(rows, rows[seen], scale[seen]))
 
 
 def _free_rows(curve: np.ndarray, scale: np.ndarray, limits: tuple[float, float]) -> np.ndarray:
@@ -119,7 +97,7 @@ def _scoring_steps(
     """
     floor, ceiling = limits
     free = _free_rows(curve, scale, limits)
-    usual = free if free.sum() > _ROWS_ON_A_LIMIT else np.ones(free.size, bool)
+    usual = free if free.sum() > _FEWEST_CLEAR else np.ones(free.size, bool)
     weights = sample.weights[usual]
     errors = (sample.y - curve) / scale
     nearby = ndtr(ndtri(tau) + _NEARBY * np.array([-1, 0, 1]))

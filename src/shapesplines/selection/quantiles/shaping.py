@@ -13,7 +13,7 @@ from shapesplines.programs.least_squares import LeastSquares
 from shapesplines.programs.ordered import nearest_in_order
 from shapesplines.programs.reweighted import Reweighted
 from shapesplines.sample import Sample
-from shapesplines.selection.quantiles.levels import limits_of
+from shapesplines.selection.quantiles.limits import limits_of
 from shapesplines.selection.quantiles.trends import with_response
 from shapesplines.shapes import Bounds
 from shapesplines.solvers.problem import Infeasible, Solution
