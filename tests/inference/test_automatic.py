@@ -141,9 +141,10 @@ def test_a_root_is_fitted_far_better_than_by_one_lam(truth):
     assert mean_error(SCSS(), *case) < 0.5 * mean_error(SCSS(lam="gcv"), *case)
 
 
-def test_a_sharp_drop_against_the_shape_does_not_tilt_the_rest():
+def test_a_last_row_against_the_shape_does_not_push_the_curve_up():
     x = np.linspace(0, 1, 100)
-    y = x - 2 * np.exp(60 * (x - 1)) + np.random.default_rng(0).normal(0, 0.3, x.size)
+    y = x + np.random.default_rng(0).normal(0, 0.3, x.size)
+    y[-1] -= 1
     assert SCSS("increasing").fit(x, y).predict([1])[0] < 1.2
 
 

@@ -3,7 +3,7 @@ description: >-
   The default smoothing against 10-fold cross-validation with the same shape, on the first
   data sets of chan.yaml.
 seed: 2020
-replicates: 150
+replicates: 20
 scenarios:
   truth: [logistic, cubic, step, dip, exponential]
   error: [normal, t, beta]

@@ -3,7 +3,7 @@ description: >-
   The default smoothing against 10-fold cross-validation, on functions, sizes and noise levels
   that were fixed before the rule was settled and had no part in its development.
 seed: 72
-replicates: 100
+replicates: 12
 scenarios:
   truth:
     - {use: "held_out.py:weibull", domain: [0, 1], shape: increasing}

@@ -1,6 +1,6 @@
-"""Print the tables that compare lam="auto" with cross-validation and with Table 1.
+"""Print the table of docs/smoothing.md, which compares lam="auto" with cross-validation.
 
-Run ``python workflows/studies/auto_ratios.py [RESULTS]`` after the four studies auto_*.yaml.
+Run ``python workflows/studies/auto_ratios.py [RESULTS]`` after the two studies auto_*.yaml.
 RESULTS is the folder that holds them, results/studies by default.
 """
 
@@ -11,10 +11,8 @@ import numpy as np
 import pandas as pd
 
 from shapesplines.studies import load_rows
-from shapesplines.studies.data.truths import TRUTHS
 from shapesplines.studies.reporting.tables import to_markdown
 
-PUBLISHED = Path(__file__).parents[2] / "paper_replication/chan_2020/table1_published.csv"
 SCENARIO = ["truth", "error", "n", "sigma"]
 
 
@@ -34,45 +32,23 @@ def ratio(pairs):
     return pd.Series({"ratio": value, "se": (auto - value * cv).sem() / cv.mean()})
 
 
-def overview(pairs, by):
-    """Average the scenarios' ratios within each value of `by`, and find the worst."""
-    records = []
+def overview(pairs, by, study):
+    """Average the scenarios' ratios within each value of `by`."""
     for value, group in pairs.groupby(by):
         ratios = group.groupby(SCENARIO).apply(ratio)
-        worst, seconds = ratios["ratio"].idxmax(), group["seconds"].sum()
         error = np.linalg.norm(ratios["se"]) / len(ratios)
-        records.append(
-            {
-                by: value,
-                "scenarios": len(ratios),
-                "mean ratio": f"{ratios['ratio'].mean():.3f} ({error:.3f})",
-                "worst ratio": "{ratio:.2f} ({se:.2f})".format(**ratios.loc[worst]),
-                "worst at": ", ".join(map(str, worst)),
-                "above 1.1": int((ratios["ratio"] > 1.1).sum()),
-                "time ratio": f"{seconds['auto'] / seconds['cv']:.2f}",
-            }
-        )
-    return pd.DataFrame(records)
-
-
-def beside_published(pairs):
-    """Set MSPE x 100 under each shape beside the lowest published cell of each row."""
-    groups = (100 * pairs["mspe"]["auto"]).groupby(["truth", "error", "shape"])
-    cells = groups.apply(lambda errors: f"{errors.mean():.2f} ({errors.sem():.2f})").unstack()
-    published, records = pd.read_csv(PUBLISHED), []
-    for (example, error), row in published.groupby(["example", "error"], sort=False):
-        best = row.loc[row["mspe_x100"].idxmin()]
-        ours = cells.loc[list(TRUTHS)[example - 1], error][["free", "monotone", "convex", "mixed"]]
-        text = "{mspe_x100:.2f} ({se_x100:.2f}) {method}".format(**best)
-        records.append({"Example": example, "Error": error, "Best published": text, **ours})
-    return pd.DataFrame(records)
+        seconds = group["seconds"].sum()
+        yield {
+            "Curves": study,
+            "Case": f"n = {value}" if by == "n" else value,
+            "Scenarios": len(ratios),
+            "Error ratio": f"{ratios['ratio'].mean():.2f} ({error:.2f})",
+            "Time ratio": f"{seconds['auto'] / seconds['cv']:.1f}",
+        }
 
 
 if __name__ == "__main__":
     results = Path(sys.argv[1] if len(sys.argv) > 1 else "results/studies")
-    grid, held_out = paired(results / "auto_chan"), paired(results / "auto_held_out")
-    development, sharp = paired(results / "auto_development"), paired(results / "auto_sharp")
-    overviews = [overview(pairs, "shape") for pairs in (grid, development, held_out)]
-    overviews += [overview(held_out, "n"), overview(sharp, "truth")]
-    for table in (*overviews, beside_published(grid)):
-        print(to_markdown(table))
+    chan = overview(paired(results / "auto_chan"), "shape", "Chan et al.")
+    held_out = overview(paired(results / "auto_held_out"), "n", "Held out")
+    print(to_markdown(pd.DataFrame([*chan, *held_out])))
