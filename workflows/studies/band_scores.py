@@ -23,26 +23,6 @@ def coverage(model, replicate):
     }
 
 
-def slope_coverage(model, replicate):
-    """Score both kinds of 95% band for the slope, and the pointwise one for the curvature."""
-    grid = replicate.grid
-    grid = grid[(grid > replicate.x.min()) & (grid < replicate.x.max())]
-    step = 1e-4 * np.ptp(grid)
-    before, at, after = (replicate.target(grid + shift) for shift in (-step, 0, step))
-    slope = (after - before) / (2 * step)
-    curvature = (after - 2 * at + before) / step**2
-    model._plausible_curves = cache(model._plausible_curves)
-    lower, upper = model.band(grid, seed=replicate.seed, nu=1)
-    floor, ceiling = model.band(grid, kind="simultaneous", seed=replicate.seed, nu=1)
-    least, most = model.band(grid, seed=replicate.seed, nu=2)
-    return {
-        "pointwise": np.mean((lower <= slope) & (slope <= upper)),
-        "simultaneous": np.all((floor <= slope) & (slope <= ceiling)),
-        "curvature": np.mean((least <= curvature) & (curvature <= most)),
-        "pointwise_width": np.mean(upper - lower),
-    }
-
-
 def prediction_coverage(model, replicate):
     """Score the 95% prediction interval on fresh rows: in all, in each tail and at each end."""
     x, y, _ = replicate.held_out()

@@ -1,7 +1,7 @@
 name: bands_slope
 description: The coverage of 95% bands for derivatives, on the smooth functions of Chan et al.'s grid.
 seed: 76
-replicates: 25
+replicates: 20
 scenarios:
   truth: [logistic, cubic, dip, exponential]
   n: [100]
@@ -12,4 +12,4 @@ methods:
   mixed: {use: SCSS, shape: $shape}
   COBS: {use: COBS, shape: $monotone}
 scores:
-  band: "band_scores.py:slope_coverage"
+  band: "band_slope_scores.py:slope_coverage"
