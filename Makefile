@@ -11,6 +11,8 @@ CONFIG := $(if $(FEWER),--config $(FEWER))
 RESULTS := results$(if $(FEWER),/quick)
 RUN_STUDY := $(BIN)/python -m shapesplines study "$(STUDY)" $(ON_PROFILE)
 API := shapesplines shapesplines.baselines shapesplines.datasets shapesplines.extend shapesplines.studies
+# The classes from which the estimators inherit predict, band, plot and the rest.
+API_BASES := shapesplines.estimator shapesplines.methods.base shapesplines.methods.inverse shapesplines.methods.paths shapesplines.methods.quantile_base shapesplines.methods.uncertainty
 
 .PHONY: all quick test api data bench study report lab install pins
 
@@ -30,7 +32,7 @@ test: $(INSTALLED)
 	$(BIN)/python -m pytest --numprocesses auto --dist loadfile $(ARGS)
 
 api: $(INSTALLED)
-	$(BIN)/python -m pdoc --docformat numpy --output-directory results/api $(API)
+	$(BIN)/python -m pdoc --docformat numpy --output-directory results/api $(API) $(API_BASES)
 
 data: $(INSTALLED)
 	$(BIN)/python -m shapesplines.datasets

@@ -66,7 +66,7 @@ class Brunk(Regressor):
         if shapes not in ((Increasing(),), (Decreasing(),)):
             raise ValueError(f"Brunk is increasing or decreasing, and cannot express {shapes!r}")
         sample = Sample.checked(X, y, sample_weight)
-        self.scale_ = scale_of(self.x_scale, sample.distinct)
+        self.axis_ = scale_of(self.x_scale, sample.distinct)
         starts = sample.x.searchsorted(sample.distinct)
         weights = np.add.reduceat(sample.weights, starts)
         means = np.add.reduceat(sample.weights * sample.y, starts) / weights

@@ -12,7 +12,10 @@ import pytest
 import shapesplines
 
 ROOT = Path(__file__).parents[2]
-MODULES = re.search(r"^API := (.*)$", (ROOT / "Makefile").read_text(), re.MULTILINE)[1].split()
+MODULES, BASES = (
+    re.search(rf"^{name} := (.*)$", (ROOT / "Makefile").read_text(), re.MULTILINE)[1].split()
+    for name in ("API", "API_BASES")
+)
 
 
 def public(module):
@@ -22,11 +25,13 @@ def public(module):
 
 def test_the_reference_has_every_public_name(tmp_path):
     command = [sys.executable, "-m", "pdoc", "--docformat", "numpy", "-o", tmp_path, *MODULES]
-    subprocess.run(command, check=True, capture_output=True)
+    subprocess.run([*command, *BASES], check=True, capture_output=True)
     for module in MODULES:
         page = (tmp_path / f"{module.replace('.', '/')}.html").read_text("utf-8")
         assert [name for name in public(module) if f'id="{name}"' not in page] == []
-    assert 'id="SCSS.predict"' in (tmp_path / "shapesplines.html").read_text("utf-8")
+    page = (tmp_path / "shapesplines.html").read_text("utf-8")
+    inherited = [name for name in dir(shapesplines.COBS) if re.fullmatch("[a-z].*[a-z]", name)]
+    assert [name for name in inherited if f'id="COBS.{name}"' not in page] == []
 
 
 @pytest.mark.parametrize("method", shapesplines.methods.registry.METHODS.values())

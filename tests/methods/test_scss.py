@@ -20,8 +20,8 @@ def test_without_a_shape_it_is_scipys_smoothing_spline(lam):
     model = SCSS(lam=lam).fit(x, y, w)
     for nu in range(3):
         assert model.predict(GRID, nu) == pytest.approx(expected(GRID, nu), abs=1e-7)
-    hat = make_smoothing_spline(x[order], np.eye(40), w[order], lam)(x[order])
-    assert model.df_ == pytest.approx(hat.trace())
+    hat = [make_smoothing_spline(x[order], unit, w[order], lam)(x[order]) for unit in np.eye(40)]
+    assert model.df_ == pytest.approx(np.trace(hat))
 
 
 def test_lam_runs_from_interpolation_to_the_least_squares_line():

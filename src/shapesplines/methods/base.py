@@ -30,8 +30,8 @@ class SplineEstimator(Inverse, Uncertainty, Regressor):
     ----------
     spline_ : scipy.interpolate.PPoly
         The curve on the whole line. Its outer pieces are the continuation beyond the data.
-        With ``x_scale="log"`` it is a function of ``scale_.to_axis(x)``, which is log x.
-    scale_ : shapesplines.scales.Scale
+        With ``x_scale="log"`` it is a function of ``axis_.to_axis(x)``, which is log x.
+    axis_ : shapesplines.scales.Scale
         The axis on which the spline was fitted.
     knots_ : ndarray
         The knots of the splines over which the objective was minimised.
@@ -59,7 +59,7 @@ class SplineEstimator(Inverse, Uncertainty, Regressor):
     shape: Shape
     solver: str = "auto"
     x_scale: str = "linear"
-    scale_: Scale = LINEAR
+    axis_: Scale = LINEAR
     turning_point_: Any = None
     #: Whether x counts days since 1970; the command sets this when it has read dates.
     x_is_date_: bool = False
@@ -113,10 +113,10 @@ class SplineEstimator(Inverse, Uncertainty, Regressor):
 
     def _on_axis(self, X: ArrayLike) -> np.ndarray:
         """Check a user's values of x, and give the positions at which `spline_` takes them."""
-        return self.scale_.to_axis(as_vector(X, "x"))
+        return self.axis_.to_axis(as_vector(X, "x"))
 
     def _shapes_on_axis(self) -> tuple[Constraint, ...]:
-        return self.scale_.shapes_on_axis(parse_shape(self.shape))
+        return self.axis_.shapes_on_axis(parse_shape(self.shape))
 
     def _known_shapes(self) -> tuple[Constraint, ...]:
         """Give the constraints, on the axis, that hold whatever the data; bands rest on these."""
@@ -161,7 +161,7 @@ class SplineEstimator(Inverse, Uncertainty, Regressor):
             places = sample.scale.from_axis(as_trial(fit).places(turn))
             self.turning_point_ = places if np.ndim(fit.lam) else places.item()
         self.spline_ = curve
-        self.scale_ = sample.scale
+        self.axis_ = sample.scale
         self.knots_ = sample.scale.from_axis(fit.knots)
         if np.ndim(fit.lam) and fit.space.curves == 1:  # A list of one level still gives a column.
             self.spline_.c = self.spline_.c[..., None]

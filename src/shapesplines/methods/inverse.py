@@ -50,7 +50,7 @@ class Inverse:
         """
         require_fitted(self)
         values = as_vector(y, "y")
-        scale = self.scale_
+        scale = self.axis_
         knots = scale.to_axis(self.knots_)
         places = np.append(knots, anchors(self._shapes_on_axis()))
         ends = (places.min(), places.max())

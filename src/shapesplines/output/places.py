@@ -11,8 +11,8 @@ from shapesplines.shapes import parse_shape, turning
 
 def described_places(model: Any) -> Iterator[tuple[str, str]]:
     """Give the summary's entries, each as a name and a text."""
-    if isinstance(model.scale_, LogScale):
-        stand_in = f" (zero counts as {model.scale_.zero:.3g})" if model.knots_[0] == 0 else ""
+    if isinstance(model.axis_, LogScale):
+        stand_in = f" (zero counts as {model.axis_.zero:.3g})" if model.knots_[0] == 0 else ""
         yield "x scale", f"log{stand_in}"
     shape = turning(parse_shape(model.shape))
     if shape is not None and model.turning_point_ is not None:

@@ -47,7 +47,7 @@ def write(model: Any, path: str | os.PathLike[str]) -> None:
         "x_name": model.x_name_,
         "y_name": model.y_name_,
         "x_is_date": model.x_is_date_,
-        "log_zero": model.scale_.zero if isinstance(model.scale_, LogScale) else None,
+        "log_zero": model.axis_.zero if isinstance(model.axis_, LogScale) else None,
         "results": results | {"active_constraints": model.active_constraints_},
         "turning_point": model.turning_point_,
         "knots": model.knots_,
@@ -109,7 +109,7 @@ def model_of(document: dict[str, Any], methods: Mapping[str, type]) -> Any:
     model.spline_ = spline_of(document)
     if model.spline_.c.shape[2:] != np.shape(parameters.get("tau", 0.5)):
         raise ValueError("the coefficients do not match the levels of tau")
-    model.scale_ = saved_scale(document, model.x_scale)
+    model.axis_ = saved_scale(document, model.x_scale)
     model.knots_ = finite(document, "knots")
     model.x_name_, model.y_name_ = (
         None if document[key] is None else str(document[key]) for key in ("x_name", "y_name")

@@ -141,12 +141,12 @@ def _as_columns(values: np.ndarray) -> np.ndarray:
 def _grid(model: Any) -> np.ndarray:
     """Span the data and the knots, with both sides of each knot, where a derivative may jump."""
     places = np.concatenate([model.knots_, model.x_ if model._holds_data() else []])
-    first, last = model.scale_.to_axis([places.min(), places.max()])
-    knots = model.scale_.to_axis(model.knots_ if len(model.knots_) <= _GRID_POINTS else [])
+    first, last = model.axis_.to_axis([places.min(), places.max()])
+    knots = model.axis_.to_axis(model.knots_ if len(model.knots_) <= _GRID_POINTS else [])
     grid = np.concatenate([np.linspace(first, last, _GRID_POINTS), knots])
     before = np.nextafter(np.append(knots, last) - _JUST_BEFORE * (last - first), -np.inf)
     grid = np.append(grid, before)
-    return model.scale_.from_axis(np.unique(grid[(grid >= first) & (grid < last)]))
+    return model.axis_.from_axis(np.unique(grid[(grid >= first) & (grid < last)]))
 
 
 def _draw_data(ax: Axes, x: np.ndarray, y: np.ndarray) -> None:
@@ -176,7 +176,7 @@ def _label_axes(ax: Axes, model: Any, nu: int) -> None:
         step = "day"
         ax.xaxis.set_major_locator(locator)
         ax.xaxis.set_major_formatter(ConciseDateFormatter(locator))
-    if isinstance(model.scale_, LogScale):
+    if isinstance(model.axis_, LogScale):
         step = f"unit of ln {x_name}"
         scale_x_axis(ax, model)
     if nu > 0:
@@ -190,13 +190,13 @@ def _label_axes(ax: Axes, model: Any, nu: int) -> None:
 
 def scale_x_axis(ax: Axes, model: Any) -> None:
     """Give the axes of a log-scale fit a log axis, broken at the left if there is a zero dose."""
-    if not isinstance(model.scale_, LogScale):
+    if not isinstance(model.axis_, LogScale):
         return
     if model.knots_[0] > 0:
         if ax.get_xscale() != "symlog":  # Another fit on these axes may have a zero.
             ax.set_xscale("log")
         return
-    zero = model.scale_.zero
+    zero = model.axis_.zero
     ax.set_xscale("symlog", linthresh=zero, linscale=_WIDTH_OF_ZERO)
     gap = 2 * zero  # The lowest dose is at least five times further on.
     decades = np.arange(np.ceil(np.log10(2 * gap)), np.ceil(np.log10(model.knots_[-1])) + 1)

@@ -59,9 +59,9 @@ def _draw_curve(ax: Any, term: Any, level: float | None, residuals: bool) -> Non
     shift = 0.0
     zero = -np.inf
     if isinstance(term, SmoothTerm):
-        first, last = term.scale_.to_axis(term.knots_[[0, -1]])
-        grid = term.scale_.from_axis(np.linspace(first, last, _GRID))
-        zero = term.scale_.zero if isinstance(term.scale_, LogScale) else zero
+        first, last = term.axis_.to_axis(term.knots_[[0, -1]])
+        grid = term.axis_.from_axis(np.linspace(first, last, _GRID))
+        zero = term.axis_.zero if isinstance(term.axis_, LogScale) else zero
     elif term.evidence is None:
         grid = np.linspace(0.0, 1.0, _GRID)
     else:

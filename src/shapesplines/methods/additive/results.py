@@ -42,7 +42,7 @@ def fitted_terms(
                 name=source.key,
                 df_=df,
                 spline_=curve,
-                scale_=source.scale,
+                axis_=source.scale,
                 knots_=source.scale.from_axis(block.space.mesh.knots),
                 lam_=float(fit.lams[j]),
                 penalty_=float(fit.penalties[j]),

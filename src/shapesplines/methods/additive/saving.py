@@ -55,7 +55,7 @@ def _entries(term: Any, stated: Any) -> dict[str, Any]:
             "penalty": term.penalty_,
             "active_constraints": term.active_constraints_,
             "turning_point": term.turning_point_,
-            "log_zero": term.scale_.zero if isinstance(term.scale_, LogScale) else None,
+            "log_zero": term.axis_.zero if isinstance(term.axis_, LogScale) else None,
             "knots": term.knots_,
         } | saving.spline_entries(term.spline_)
     levels = {"levels": term.levels_} if isinstance(term, FactorTerm) else {}
@@ -102,7 +102,7 @@ def _term(key: Hashable, entry: dict[str, Any]) -> tuple[Smooth | str, FittedTer
             name=key,
             df_=df,
             spline_=spline,
-            scale_=saving.saved_scale(entry, stated.x_scale),
+            axis_=saving.saved_scale(entry, stated.x_scale),
             knots_=saving.finite(entry, "knots"),
             lam_=float(entry["lam"]),
             penalty_=float(entry["penalty"]),

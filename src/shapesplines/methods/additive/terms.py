@@ -116,12 +116,12 @@ class FactorTerm(FittedTerm):
 
 @dataclass(kw_only=True, eq=False)
 class SmoothTerm(FittedTerm):
-    """A centred spline. `spline_` is a function of the axis of `scale_`, on the whole line."""
+    """A centred spline. `spline_` is a function of the axis of `axis_`, on the whole line."""
 
     kind = "smooth"
 
     spline_: PPoly = field(repr=False)
-    scale_: Scale
+    axis_: Scale
     knots_: np.ndarray = field(repr=False)
     lam_: float
     penalty_: float
@@ -144,6 +144,6 @@ class SmoothTerm(FittedTerm):
     def _on_axis(self, x: ArrayLike) -> np.ndarray:
         values = columns.numbers(x, self._label)
         try:
-            return self.scale_.to_axis(values)
+            return self.axis_.to_axis(values)
         except ValueError as error:
             raise ValueError(f"{self._label}: {error}") from None
