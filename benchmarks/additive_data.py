@@ -14,6 +14,12 @@ TERMS = {
     "g": "factor",
     "z": "linear",
 }
+CURVES = {
+    "a": lambda x: 2 * expit(15 * (x - 0.5)),
+    "b": lambda x: 4 * (x - 0.4) ** 2,
+    "c": lambda x: 0.7 * np.sin(2 * np.pi * x),
+}
+SLOPE = 0.3
 _EFFECTS = np.array([0.0, 0.5, -0.4])
 
 
@@ -27,8 +33,7 @@ def draw(response: str, n: int, seed: int) -> pd.DataFrame:
     a, b, c = rng.random((3, n))
     g = rng.integers(3, size=n)
     z = rng.normal(size=n)
-    truth = 2 * expit(15 * (a - 0.5)) + 4 * (b - 0.4) ** 2 + 0.7 * np.sin(2 * np.pi * c) - 1.3
-    truth += _EFFECTS[g] + 0.3 * z
+    truth = CURVES["a"](a) + CURVES["b"](b) + CURVES["c"](c) + _EFFECTS[g] + SLOPE * z - 1.3
     if response == "gaussian":
         y = truth + rng.normal(size=n)
     elif response == "binomial":

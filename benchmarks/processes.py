@@ -29,7 +29,7 @@ def peak_mib(model: Any, n: int) -> float:
     return float(python("-m", __spec__.name, input=pickle.dumps((clone(model), n)))[1])
 
 
-def _own_peak_mib() -> float:
+def own_peak_mib() -> float:
     if sys.platform == "linux":  # Here ru_maxrss would start from the parent's peak.
         return int(Path("/proc/self/status").read_text().partition("VmHWM:")[2].split()[0]) / 2**10
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
@@ -38,4 +38,4 @@ def _own_peak_mib() -> float:
 if __name__ == "__main__":
     estimator, rows = pickle.load(sys.stdin.buffer)
     estimator.fit(*sample(rows))
-    print(_own_peak_mib())
+    print(own_peak_mib())

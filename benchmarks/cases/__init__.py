@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
-from benchmarks.cases import cobs, pipeline, quantile, scss, start_up
+from benchmarks.cases import additive, cobs, pipeline, quantile, scss, start_up
 from benchmarks.results import Result
 
 
@@ -20,6 +20,9 @@ CASES = {
     "cobs": Case(cobs.three_settings, [10**4, 10**5, 10**6]),
     "scss": Case(scss.default_settings, [10**3, 10**4, 10**5, 10**6]),
     "all-knots": Case(scss.all_knots, [10**4, 10**5]),
+    "additive": Case(additive.against_peers, [10**3]),
+    "additive-large": Case(additive.against_bam, [10**5]),
+    "additive-rows": Case(additive.ten_terms, [10**5, 10**6]),
     "import": Case(start_up.installed),
     "read-only": Case(start_up.read_only),
     "last-make": Case(pipeline.recorded),

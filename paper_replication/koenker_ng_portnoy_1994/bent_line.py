@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
-from scipy.optimize import minimize_scalar
 
 from shapesplines import AdditiveSpline, Smooth
 
@@ -28,11 +27,17 @@ def fit_bent_line(x, y, shifted) -> BentLine:
         terms = {"x": Smooth(knots=[bend], penalty="tv", lam=0), "shifted": "linear"}
         return AdditiveSpline(terms).fit({"x": x, "shifted": shifted}, y)
 
-    # The profile has a kink at every x, so each gap is searched by itself.
-    searches = [
-        minimize_scalar(lambda bend: bent_at(bend).loss_, bounds=gap, method="bounded")
-        for gap in pairwise(np.unique(x)[1:-1])
+    def crossing(left):
+        """Give the place where separate lines through the rows up to `left` and after it meet."""
+        columns = {"x": x, "shifted": shifted, "step": x > left, "slope": np.maximum(x - left, 0)}
+        lines = AdditiveSpline(dict.fromkeys(columns, "linear")).fit(columns, y).terms_
+        return left - lines["step"].coef_ / lines["slope"].coef_
+
+    # The best bend is at an x, or where two such lines meet in their own gap (Hudson 1966).
+    inner = np.unique(x)[1:-1]
+    meetings = [
+        place for left, right in pairwise(inner) if left < (place := crossing(left)) < right
     ]
-    bend = min(searches, key=lambda search: search.fun).x
+    bend = min([*inner, *meetings], key=lambda bend: bent_at(bend).loss_)
     model = bent_at(bend)
     return BentLine(bend, model, np.sqrt(model.loss_ / (len(x) - model.df_ - 1)))

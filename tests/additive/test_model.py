@@ -12,7 +12,7 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 from sklearn.utils.estimator_checks import check_estimator
 
-from shapesplines import AdditiveSpline, Bounds, Integral, Point, Smooth, load
+from shapesplines import AdditiveSpline, Bounds, Integral, Point, SelectionWarning, Smooth, load
 
 TERMS = {"a": Smooth("increasing"), "b": Smooth("convex"), "z": "linear", "g": "factor"}
 FAMILIES = ["gaussian", "binomial", "poisson", "gamma"]
@@ -48,7 +48,8 @@ def test_units_do_not_matter(draw, tau):
 @pytest.mark.parametrize("tau", [None, 0.7])
 def test_the_chosen_lams_repeat_the_fit(draw, tau):
     frame, y, _ = draw()
-    model = AdditiveSpline(TERMS, tau=tau).fit(frame, 3 * y)
+    model = AdditiveSpline(TERMS, tau=tau).set_params(terms__a__lam="reml", terms__b__lam="reml")
+    model.fit(frame, 3 * y)
     chosen = {f"terms__{name}__lam": model.terms_[name].lam_ for name in "ab"}
     again = AdditiveSpline(TERMS, tau=tau).set_params(**chosen).fit(frame, 3 * y)
     assert again.objective_ == pytest.approx(model.objective_, rel=1e-7)
@@ -206,3 +207,43 @@ def test_labels_become_factors_by_default_and_keep_their_order(draw):
     frame, y, _ = draw()
     frame["g"] = pd.Categorical(frame.g, ["west", "unused", "north", "east"])
     assert AdditiveSpline().fit(frame, y).terms_["g"].levels_ == ["west", "north", "east"]
+
+
+@pytest.mark.parametrize("tau", [0.5, 0.95])
+def test_a_quantile_of_data_without_noise_is_their_curve(tau):
+    X = np.random.default_rng(0).random((300, 2))
+    y = 3 * np.maximum(X[:, 0] - 0.6, 0) + X[:, 1]
+    model = AdditiveSpline(dict.fromkeys([0, 1], Smooth("increasing")), tau=tau).fit(X, y)
+    assert model.predict(X) == pytest.approx(y, abs=0.05)
+
+
+def test_gamma_responses_may_be_nearly_zero(draw):
+    frame, _, truth = draw(n=1000)
+    y = np.random.default_rng(0).gamma(0.1, 10 * np.exp(truth))
+    assert AdditiveSpline(TERMS, "gamma").fit(frame, y).dispersion_ == pytest.approx(10, rel=0.3)
+
+
+def test_total_variation_takes_nearly_tied_values(draw):
+    frame, y, _ = draw()
+    close = frame.assign(b=frame.b.round(1) + 1e-14 * frame.a)
+    model = AdditiveSpline({"b": Smooth("convex", penalty="tv"), "g": "factor"}, tau=0.5)
+    assert np.mean(y < model.fit(close, y).predict(close)) == pytest.approx(0.5, abs=0.05)
+
+
+def test_doses_on_a_linear_axis_get_advice():
+    dose = np.tile(np.logspace(-9, 0, 10), 10)
+    y = dose / (dose + 1e-6) + np.random.default_rng(0).normal(0, 0.02, 100)
+    with pytest.warns(SelectionWarning, match="x_scale='log'"):
+        AdditiveSpline({0: Smooth()}).fit(dose, y)
+
+
+def test_adapting_the_penalty_helps_a_saturating_curve():
+    rng = np.random.default_rng(0)
+    errors = {"auto": 0.0, "reml": 0.0}
+    for x in rng.random((20, 400)):
+        truth = 2 * (1 - np.exp(-8 * x))
+        y = truth + rng.normal(0, 0.5, x.size)
+        for lam in errors:
+            fitted = AdditiveSpline({0: Smooth("increasing", lam)}).fit(x, y).predict(x)
+            errors[lam] += np.mean((fitted - truth) ** 2)
+    assert errors["auto"] < 0.95 * errors["reml"]

@@ -146,7 +146,8 @@ def test_one_term_with_every_knot_is_the_quantile_smoothing_spline(draw):
 
 def test_the_chosen_lams_maximise_the_restricted_likelihood(draw):
     frame, y, _ = draw()
-    free = {"a": Smooth(n_knots=9), "b": Smooth(n_knots=9), "z": "linear", "g": "factor"}
+    free = {"a": Smooth(lam="reml", n_knots=9), "b": Smooth(lam="reml", n_knots=9)}
+    free |= {"z": "linear", "g": "factor"}
     model = AdditiveSpline(free).fit(frame, y)
     fixed = np.column_stack([parametric(frame), frame.a, frame.b])
     contrasts = np.linalg.svd(fixed)[0][:, fixed.shape[1] :]

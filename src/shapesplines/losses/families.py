@@ -124,9 +124,6 @@ class Gamma(_LogLink):
     def derivatives(self, y: np.ndarray, fitted: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         return 2 * (1 - y / self.mean(fitted)), np.full(y.shape, 2.0)
 
-    def start(self, y: np.ndarray) -> np.ndarray:
-        return np.log(y)
-
 
 FAMILIES: dict[str, Family] = {
     "gaussian": Gaussian(),

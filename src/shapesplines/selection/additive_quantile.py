@@ -96,7 +96,7 @@ def _iterate(
         averaged = AveragedCheckLoss(level, width * spread)
         program = replace(squares, loss=averaged, weights=weights / spread)
         shifted = smoothing.b.copy()
-        shifted[0] += quantile * spread.mean()
+        shifted[0] += _quantile(residuals * spread, program.weights, tau)
         smoothing = choose_lams(program, lams, smoothing._replace(b=shifted), rounds=1)
         if smoothing.settled:
             break

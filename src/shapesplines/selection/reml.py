@@ -29,23 +29,27 @@ _MOST_ROUNDS = 40
 _ROUNDING = 1e-13
 
 
+class Trial(NamedTuple):
+    """The criterion at some lams, with its derivatives in the logarithms of those to be chosen."""
+
+    lams: np.ndarray
+    b: np.ndarray
+    #: Times its transpose, the covariance of b over the dispersion.
+    inverse: np.ndarray
+    dispersion: float
+    score: float
+    gradient: np.ndarray
+    hessian: np.ndarray
+
+
 class Smoothing(NamedTuple):
     """Each block's lam, the fit without shapes at those, and whether reweighting had settled."""
 
     lams: np.ndarray
     b: np.ndarray
     settled: bool
-
-
-class _Trial(NamedTuple):
-    """The criterion at some lams, with its derivatives in the logarithms of those to be chosen."""
-
-    lams: np.ndarray
-    b: np.ndarray
-    dispersion: float
-    score: float
-    gradient: np.ndarray
-    hessian: np.ndarray
+    #: The optimum of the last working problem.
+    trial: Trial
 
 
 def choose_lams(
@@ -70,9 +74,9 @@ def choose_lams(
         settled = step @ criterion.gram @ step < _SETTLED * best.dispersion
         b, fitted = _downhill(program, lams, b, fitted, step)
         if settled:
-            return Smoothing(lams, b, True)
+            return Smoothing(lams, b, True, best)
     assert b is not None
-    return Smoothing(lams, b, False)
+    return Smoothing(lams, b, False, best)
 
 
 def _downhill(
@@ -102,12 +106,12 @@ class Criterion:
         self.moments = program.design.moments(weights * response)
         self.total = max(float(weights @ response**2), _ROUNDING * float(weights.sum()))
 
-    def minimise(self, lams: np.ndarray) -> _Trial:
+    def minimise(self, lams: np.ndarray) -> Trial:
         """Use Newton's method on log lam, from `lams` where they are known."""
         information = self.gram.diagonal() @ self.members
         least, most = np.outer(_LAM_RANGE, information)
 
-        def trial_at(values: np.ndarray) -> _Trial:
+        def trial_at(values: np.ndarray) -> Trial:
             every = lams.copy()
             every[self.chosen] = np.clip(values, least, most)
             return self.at(every)
@@ -130,7 +134,7 @@ class Criterion:
             best = better
         return best
 
-    def at(self, lams: np.ndarray) -> _Trial:
+    def at(self, lams: np.ndarray) -> Trial:
         """Evaluate the criterion and its derivatives."""
         ridge = self.program.design.membership @ lams
         root, inverse = factorise(self.gram + np.diag(ridge))
@@ -162,4 +166,4 @@ class Criterion:
             curvature -= np.outer(penalties, penalties) / squares
         gradient += penalties / dispersion
         hessian += curvature / dispersion
-        return _Trial(lams, b, dispersion, score, gradient, hessian)
+        return Trial(lams, b, inverse, dispersion, score, gradient, hessian)

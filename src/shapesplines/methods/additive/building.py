@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Hashable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -29,6 +29,8 @@ _KNOTS_FACTOR = 8.0
 _KNOTS_POWER = 0.15
 # A linear spline needs more knots, but the time of the simplex method grows as their cube.
 _LINEAR_KNOTS = 40
+# Of a column's range. Sums of products over several terms cannot tell closer knots apart.
+_LEAST_GAP = 1e-8
 
 
 @dataclass(frozen=True)
@@ -151,7 +153,8 @@ def build(key: Hashable, term: Term, values: Any, response: Response) -> BuiltTe
     if term == "linear":
         block = LinearBlock.of(x, response.weights)
         return BuiltTerm(key, term, x, block, block.rows(x))
-    present, x = np.unique(x, return_inverse=True)
+    present = np.flatnonzero(np.bincount(x))
+    x = present.searchsorted(x)
     require_few(present.size, f"{name} has {present.size:,} levels")
     block = FactorBlock.of(present.size)
     return BuiltTerm(key, term, x, block, block.rows(x), [levels[code] for code in present])
@@ -176,6 +179,8 @@ def _smooth(key: Hashable, term: Smooth, x: np.ndarray, response: Response) -> B
         mesh = stretched_mesh(knots, 1, units, shapes)
     else:
         mesh = natural_mesh(knots, 2, units, shapes)
+        if term.lam == "auto" and knots.size > 2:  # An adapted penalty may favour a parabola.
+            mesh = replace(mesh, natural=(-np.inf, np.inf))
     if periodicity(shapes) is not None and mesh.n_pieces < 2:
         raise ValueError("a periodic term needs three knots or more")
     rows = mesh.rows(scale.to_axis(x))
@@ -193,4 +198,7 @@ def _knots(term: Smooth, scale: Scale, distinct: np.ndarray, rows: int) -> np.nd
         count = _LINEAR_KNOTS if term.penalty == "tv" else round(_KNOTS_FACTOR * rows**_KNOTS_POWER)
     else:
         count = distinct.size if term.n_knots == "all" else settings.knot_count(term.n_knots)
-    return np.unique(quantile_knots(distinct, count))
+    knots = quantile_knots(distinct, count)
+    least = _LEAST_GAP * (knots[-1] - knots[0])
+    apart = (np.diff(knots[:-1]) > least) & (knots[-1] - knots[1:-1] > least)
+    return knots[np.concatenate([[True], apart, [True]])]

@@ -93,22 +93,23 @@ def _as_matrix(X: Any, single: bool) -> np.ndarray:
 
 def numbers(values: Any, name: str) -> np.ndarray:
     """Convert a column to finite floats, with the errors that scikit-learn expects."""
-    raw = np.asarray(values)
+    raw = np.asanyarray(values)
     if raw.dtype.kind == "c":
         raise ValueError(f"Complex data not supported, as in {name}")
     if raw.dtype == object:
         for value in raw.flat:
             if isinstance(value, Mapping):
                 raise TypeError(f"{name}: each argument must be a string or a number, not {value}")
-    return np.ascontiguousarray(as_vector(values, name))
+    return np.ascontiguousarray(as_vector(raw, name))
 
 
 def response(y: Any) -> np.ndarray:
     """Convert y, of which one column is allowed."""
     if y is None:
         raise ValueError("AdditiveSpline requires y to be passed, but the target y is None")
-    values = numbers(y, "y")
-    if np.asarray(y).ndim == 2:
+    raw = np.asanyarray(y)
+    values = numbers(raw, "y")
+    if raw.ndim == 2:
         from sklearn.exceptions import DataConversionWarning
 
         message = "A column-vector y was passed when a 1d array was expected"

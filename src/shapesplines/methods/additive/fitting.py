@@ -18,6 +18,7 @@ from shapesplines.programs.additive.identifiability import dependent_blocks, sep
 from shapesplines.programs.additive.penalised import Penalised, Uncertainty
 from shapesplines.programs.additive.total_variation import TotalVariation
 from shapesplines.programs.conflicts import conflicts_named
+from shapesplines.selection.additive_priors import adapt_penalties
 from shapesplines.selection.additive_quantile import lams_by_sic, smooth_quantile
 from shapesplines.selection.additive_turning import solve_with_turns
 from shapesplines.selection.reml import choose_lams
@@ -90,17 +91,22 @@ def _fit_smooth_loss(
 ) -> AdditiveFit:
     expected = program
     smoothed = None
-    lams = given
-    start = None
+    smoothing = None
     if tau is not None:
-        expected, loss, (lams, start, _) = smooth_quantile(program, tau, given)
+        expected, loss, smoothing = smooth_quantile(program, tau, given)
         program = replace(expected, loss=loss)
         smoothed = (loss, program.weights)
     elif np.isnan(given).any():
         # Squared error is its own working problem.
         rounds = {"rounds": 1} if family.link == "identity" else {}
-        lams, b, settled = choose_lams(program, given, None, **rounds)
-        start = b if settled else None
+        smoothing = choose_lams(program, given, None, **rounds)
+    lams = given
+    start = None
+    if smoothing is not None:
+        lams = smoothing.lams
+        program, b = adapt_penalties(program, smoothing, _adaptive(terms))
+        # A fit that ran away without its shapes is no start for one with them.
+        start = b if smoothing.settled or family.link == "identity" else None
     program, solution, places = solve_with_turns(program, _turns(terms), lams, start, solver)
     b = solution.z
     free = _unpenalised(program.design, lams, exact=False)
@@ -131,6 +137,14 @@ def _fit_exactly(
     return AdditiveFit(program.design, solution, lams, *parts, uncertainty, residuals, places)
 
 
+def _adaptive(terms: Sequence[BuiltTerm]) -> list[int]:
+    return [
+        j
+        for j, term in enumerate(terms, start=1)
+        if isinstance(term.term, Smooth) and term.term.lam == "auto" and term.block.penalised
+    ]
+
+
 def _turns(terms: Sequence[BuiltTerm]) -> dict[int, Turning]:
     found = {j: turning(term.shapes) for j, term in enumerate(terms, start=1)}
     return {j: turn for j, turn in found.items() if turn is not None}
@@ -154,7 +168,7 @@ def _given_lam(term: BuiltTerm) -> float:
     """Give a term's lam, NaN if that is to be chosen, or zero if there is nothing to penalise."""
     if not isinstance(term.term, Smooth):
         return 0.0
-    if term.term.lam != "auto":
+    if not isinstance(term.term.lam, str):
         return float(term.term.lam)
     can_bend = term.block.penalised or (term.term.penalty == "tv" and term.block.bends().size)
     return np.nan if can_bend else 0.0

@@ -13,9 +13,10 @@ from shapesplines.losses.families import FAMILIES
 from shapesplines.methods import settings
 from shapesplines.methods.additive import building, results, saving, summary
 from shapesplines.methods.additive.columns import Columns, listing
+from shapesplines.methods.additive.diagnosis import warn_of_poor_fit
 from shapesplines.methods.additive.fitting import fit_terms
 from shapesplines.methods.additive.specification import Smooth, Term, checked_terms
-from shapesplines.methods.additive.terms import FittedTerm, half_width
+from shapesplines.methods.additive.terms import FittedTerm, SmoothTerm, half_width
 from shapesplines.sample import as_vector, column_name
 from shapesplines.solvers.dispatch import SOLVERS
 
@@ -140,6 +141,10 @@ class AdditiveSpline(Regressor):
         self.y_name_ = column_name(y)
         self.has_offset_ = offset is not None
         self._covariance = y_scale**2 * fit.uncertainty.covariance
+        for term, stated in zip(fitted, terms.values(), strict=True):
+            automatic = isinstance(stated, Smooth) and isinstance(stated.lam, str)
+            if isinstance(term, SmoothTerm) and automatic and family.link == "identity":
+                warn_of_poor_fit(term, response.weights, tau)
         return self
 
     def _level(self) -> float | None:

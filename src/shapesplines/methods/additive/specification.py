@@ -27,8 +27,9 @@ class Smooth:
     shape : str, constraint or list of them, optional
         As for the other estimators, on the scale of the link. Constraints on the level, such as
         "positive", are refused, because the level belongs to the intercept.
-    lam : float or "auto", default "auto"
-        The factor of the term's penalty, in the units of the data.
+    lam : float, "auto", "reml" or "sic", default "auto"
+        The factor of the term's penalty, in the units of the data. "reml" chooses it, and "auto"
+        then also adapts the penalty to the curve. With ``penalty="tv"``, "auto" is "sic".
     n_knots : int or "all", optional
         So many of the distinct values, evenly in rank. By default there are ``8 * n**0.15`` for
         n rows, or 40 with ``penalty="tv"``.
@@ -76,8 +77,8 @@ def checked_terms(terms: Any) -> dict[Hashable, Term]:
 
 def checked_shapes(term: Smooth) -> tuple[Constraint, ...]:
     """Check a smooth term's settings, and give its constraints."""
-    settings.lam_or_rule(term.lam, ("auto",))
     settings.one_of(term.penalty, "penalty", ("curvature", "tv"))
+    settings.lam_or_rule(term.lam, ("auto", "sic" if term.penalty == "tv" else "reml"))
     if term.n_knots is not None and term.knots is not None:
         raise ValueError("give n_knots or knots, not both")
     shapes = parse_shape(term.shape)

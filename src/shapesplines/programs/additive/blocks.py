@@ -11,6 +11,7 @@ from functools import cached_property
 import numpy as np
 from scipy.linalg import null_space
 
+from shapesplines.compiling import kernel
 from shapesplines.shapes import periodicity
 from shapesplines.splines.conditions import Conditions, encode
 from shapesplines.splines.hierarchical import hierarchical_basis
@@ -151,7 +152,16 @@ def _closed(basis: np.ndarray, closure: Rows) -> np.ndarray:
 
 def moments(rows: Rows, amounts: np.ndarray, size: int) -> np.ndarray:
     """Multiply the transpose of the rows' linear part by a vector."""
-    return np.bincount(rows.columns.ravel(), (rows.value * amounts[:, None]).ravel(), size)
+    return _moments(rows.columns, rows.value, amounts, size)
+
+
+@kernel
+def _moments(columns: np.ndarray, value: np.ndarray, amounts: np.ndarray, size: int) -> np.ndarray:
+    sums = np.zeros(size)
+    for i in range(amounts.size):
+        for j in range(value.shape[1]):
+            sums[np.uint32(columns[i, j])] += amounts[i] * value[i, j]
+    return sums
 
 
 def dense_rows(matrix: np.ndarray, offset: np.ndarray) -> Rows:

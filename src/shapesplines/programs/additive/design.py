@@ -1,12 +1,12 @@
-"""The model matrix X of a sum of terms, which is never formed: each term keeps its sparse rows."""
+"""The model matrix X of a sum of terms, which is formed only if it is small."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 from itertools import accumulate, combinations_with_replacement, pairwise
 
 import numpy as np
-from scipy.linalg import cholesky
-from scipy.linalg.lapack import dtrtri
+from scipy.linalg.lapack import dpotrf, dtrtri
 
 from shapesplines.compiling import kernel
 from shapesplines.programs.additive.blocks import Block, moments
@@ -15,6 +15,8 @@ from shapesplines.splines.conditions import Conditions
 from shapesplines.splines.layout import Layout
 from shapesplines.splines.rows import Rows
 
+# Up to so many entries, products with X itself cost less than the calls for each term's rows.
+_DENSE_ENTRIES = 400_000
 # Weights whose ratios agree this closely share their cross-products.
 _PROPORTIONAL = 1e-14
 # Shares of its diagonal that are added to a Hessian, in turn, until rounding leaves it positive.
@@ -36,12 +38,27 @@ class Design:
         self.membership = np.zeros((self.size, len(blocks)))
         for j, (block, stop) in enumerate(zip(blocks, edges[1:], strict=True)):
             self.membership[stop - block.penalised : stop, j] = 1.0
+        self._is_small = rows[0].size * self.size <= _DENSE_ENTRIES
         self._last: tuple[np.ndarray, np.ndarray] | None = None
 
     def with_block(self, j: int, block: Block) -> "Design":
         """Put in a block that differs only in its shapes."""
         other = Design([*self.blocks[:j], block, *self.blocks[j + 1 :]], self.rows)
         other._last = self._last
+        return other
+
+    def rebased(self, changes: Mapping[int, np.ndarray]) -> "Design":
+        """Multiply the penalised part of some blocks' bases by square matrices."""
+        blocks = list(self.blocks)
+        whole = np.eye(self.size)
+        for j, change in changes.items():
+            own = self.slices[j]
+            rough = slice(own.stop - len(change), own.stop)
+            whole[rough, rough] = change
+            blocks[j] = replace(blocks[j], basis=blocks[j].basis @ whole[own, own])
+        other = Design(blocks, self.rows)
+        if self._last is not None:
+            other._last = (self._last[0], whole.T @ self._last[1] @ whole)
         return other
 
     @cached_property
@@ -52,6 +69,8 @@ class Design:
 
     def times(self, b: np.ndarray) -> np.ndarray:
         """Give ``X @ b``."""
+        if self._is_small:
+            return self.matrix @ b
         total = np.zeros(self.rows[0].size)
         for block, rows, own in zip(self.blocks, self.rows, self.slices, strict=True):
             total += rows(block.basis @ b[own])
@@ -59,6 +78,8 @@ class Design:
 
     def moments(self, amounts: np.ndarray) -> np.ndarray:
         """Give ``X.T @ amounts``."""
+        if self._is_small:
+            return amounts @ self.matrix
         parts = zip(self.blocks, self.rows, strict=True)
         return np.concatenate(
             [moments(rows, amounts, len(block.basis)) @ block.basis for block, rows in parts]
@@ -69,8 +90,19 @@ class Design:
         if self._last is not None:
             known, gram = self._last
             ratio = weights.sum() / known.sum()
-            if (np.abs(weights - ratio * known) <= _PROPORTIONAL * weights).all():
+            if (
+                weights is known
+                or (np.abs(weights - ratio * known) <= _PROPORTIONAL * weights).all()
+            ):
                 return ratio * gram
+        if self._is_small:
+            weighted = np.sqrt(weights)[:, None] * self.matrix
+            self._last = (weights, weighted.T @ weighted)
+        else:
+            self._last = (weights, self._sparse_gram(weights))
+        return self._last[1]
+
+    def _sparse_gram(self, weights: np.ndarray) -> np.ndarray:
         gram = np.empty((self.size, self.size))
         for i, j in combinations_with_replacement(range(len(self.blocks)), 2):
             left = self.blocks[i].basis
@@ -80,11 +112,11 @@ class Design:
             part = left.T @ products @ right
             gram[self.slices[i], self.slices[j]] = part
             gram[self.slices[j], self.slices[i]] = part.T
-        self._last = (weights, gram)
         return gram
 
+    @cached_property
     def matrix(self) -> np.ndarray:
-        """Form X after all, for the linear program."""
+        """X itself."""
         parts = zip(self.blocks, self.rows, strict=True)
         return np.hstack([rows.times(block.basis) for block, rows in parts])
 
@@ -120,11 +152,9 @@ def factorise(hessian: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     for damping in _DAMPINGS:
         damped = hessian.copy()
         damped.flat[:: len(damped) + 1] *= 1 + damping
-        try:
-            root = cholesky(damped, check_finite=False)
-        except np.linalg.LinAlgError:
-            continue
-        return root, dtrtri(root)[0]
+        root, failed = dpotrf(damped)
+        if not failed:
+            return root, dtrtri(root)[0]
     raise np.linalg.LinAlgError("the data and the penalties leave a coefficient undetermined")
 
 

@@ -36,7 +36,7 @@ class TotalVariation:
     @cached_property
     def residuals(self) -> Rows:
         """The rows ``X @ b - y``."""
-        return dense_rows(self.design.matrix(), self.y)
+        return dense_rows(self.design.matrix, self.y)
 
     @cached_property
     def bends(self) -> list[Rows]:
