@@ -115,7 +115,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--curves", choices=CURVES, default="held_out")
     parser.add_argument("--methods", nargs="*", choices=METHODS, default=list(METHODS))
-    parser.add_argument("--replicates", type=int, default=8)
+    parser.add_argument("--replicates", type=int, default=4)
     parser.add_argument("--results", type=Path, default=Path("results/accuracy"))
     options = parser.parse_args()
     folder = options.results / options.curves

@@ -49,7 +49,7 @@ def shares_below(noise, n, seed):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--replicates", type=int, default=40)
+    parser.add_argument("--replicates", type=int, default=30)
     parser.add_argument("--first-seed", type=int, default=1000)
     parser.add_argument("--sizes", type=int, nargs="+", default=[100, 1000])
     options = parser.parse_args()
