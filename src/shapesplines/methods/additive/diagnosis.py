@@ -18,7 +18,7 @@ def warn_of_poor_fit(term: SmoothTerm, weights: np.ndarray, tau: float | None) -
     """Judge a term by its partial residuals, as a single curve is judged by its data."""
     knots = term.knots_
     middle = (knots[knots.size // 2] - knots[0]) / np.ptp(knots)
-    if term.scale_ is not LINEAR or knots.size <= 2 or _CROWDED < middle < 1 - _CROWDED:
+    if term.axis_ is not LINEAR or knots.size <= 2 or _CROWDED < middle < 1 - _CROWDED:
         return
     evidence = term.require_evidence()
     partial = term.predict(evidence.x) + evidence.residuals
