@@ -4,6 +4,13 @@ import numpy as np
 
 from shapesplines.inference.bands import draws_needed
 
+# Where the shapes pin a derivative, the band has no width, and the differences below are inexact.
+ROUNDING = 1e-7
+
+
+def holds(lower, truth, upper):
+    return (lower - ROUNDING <= truth) & (truth <= upper + ROUNDING)
+
 
 def slope_coverage(model, replicate):
     """Score both kinds of 95% band for the slope, and the pointwise one for the curvature."""
@@ -20,8 +27,8 @@ def slope_coverage(model, replicate):
     floor, ceiling = model.band(grid, kind="simultaneous", nu=1)
     least, most = model.band(grid, nu=2)
     return {
-        "pointwise": np.mean((lower <= slope) & (slope <= upper)),
-        "simultaneous": np.all((floor <= slope) & (slope <= ceiling)),
-        "curvature": np.mean((least <= curvature) & (curvature <= most)),
+        "pointwise": np.mean(holds(lower, slope, upper)),
+        "simultaneous": np.all(holds(floor, slope, ceiling)),
+        "curvature": np.mean(holds(least, curvature, most)),
         "pointwise_width": np.mean(upper - lower),
     }
