@@ -75,7 +75,7 @@ class _Posterior(NamedTuple):
             residual_rows(sample, program.space), program.basis, program.order
         )
         models = smoothness(decomposition, y.size)
-        spare_rows = y.size - np.count_nonzero(decomposition.singular_values)
+        spare_rows = y.size - int(np.count_nonzero(decomposition.singular_values))
         if spare_rows > 0 and 0 < models.probabilities.argmax() == models.lams.size - 1:
             variance = decomposition.residual / spare_rows + EXACT
             return cls(decomposition, _unsmoothed(decomposition, models, variance), spare_rows)
