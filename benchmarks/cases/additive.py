@@ -1,6 +1,5 @@
 """Additive models, against scam, mgcv's scasm and bam, and qgam."""
 
-import sys
 from collections.abc import Iterator, Sequence
 from functools import partial
 
@@ -83,15 +82,16 @@ def ten_terms(sizes: Sequence[int]) -> Iterator[Result]:
     work = "AdditiveSpline, ten terms"
     times = {}
     for n in sizes:
-        seconds, peak = map(float, processes.python("-m", __spec__.name, str(n))[1].split())
+        program = f"from {__name__} import print_ten_terms; print_ten_terms({n})"
+        seconds, peak = map(float, processes.python("-c", program)[1].split())
         times[n] = Timing(seconds)
         if n // 10 in times:
             yield growth(work, n, times[n], times[n // 10])
             yield limited(work, n, times[n], "peak MiB", peak, 2048)
 
 
-def _fit_ten_terms(n: int) -> float:
-    """Give the CPU seconds of a fit of increasing, convex and free terms in turn."""
+def print_ten_terms(n: int) -> None:
+    """Print the CPU seconds and peak MiB of a fit of increasing, convex and free terms in turn."""
     rng = np.random.default_rng(0)
     X = rng.random((n, 10))
     curves = {"increasing": np.sqrt, "convex": np.square, None: lambda x: np.sin(6 * x)}
@@ -99,8 +99,4 @@ def _fit_ten_terms(n: int) -> float:
     y = sum(curves[shape](x) for shape, x in zip(shapes, X.T, strict=True)) + rng.normal(size=n)
     model = AdditiveSpline(dict(enumerate(map(Smooth, shapes))))
     model.fit(X[:1000], y[:1000])  # loads the kernels
-    return clocked(partial(model.fit, X, y))[0]
-
-
-if __name__ == "__main__":
-    print(_fit_ten_terms(int(sys.argv[1])), processes.own_peak_mib())
+    print(clocked(partial(model.fit, X, y))[0], processes.own_peak_mib())

@@ -247,3 +247,15 @@ def test_adapting_the_penalty_helps_a_saturating_curve():
             fitted = AdditiveSpline({0: Smooth("increasing", lam)}).fit(x, y).predict(x)
             errors[lam] += np.mean((fitted - truth) ** 2)
     assert errors["auto"] < 0.95 * errors["reml"]
+
+
+def test_a_peak_that_the_data_have_anyway_costs_no_degree_of_freedom(draw):
+    frame, y, _ = draw()
+    y = y - 8 * (frame.b - 0.5) ** 2
+    free, peaked = (
+        AdditiveSpline(TERMS | {"b": Smooth(shape)}).fit(frame, y).terms_["b"]
+        for shape in (None, "unimodal")
+    )
+    assert peaked.df_ == pytest.approx(free.df_)
+    assert not peaked.active_constraints_
+    assert peaked.predict([peaked.turning_point_], nu=1) == pytest.approx(0, abs=1e-6)

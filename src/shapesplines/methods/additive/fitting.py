@@ -33,6 +33,8 @@ class AdditiveFit(NamedTuple):
     """
 
     design: Design
+    #: The same, without the conditions that only hold a turning point in its place.
+    loose: Design
     solution: Solution
     lams: np.ndarray
     loss: float
@@ -107,7 +109,7 @@ def _fit_smooth_loss(
         program, b = adapt_penalties(program, smoothing, _adaptive(terms))
         # A fit that ran away without its shapes is no start for one with them.
         start = b if smoothing.settled or family.link == "identity" else None
-    program, solution, places = solve_with_turns(program, _turns(terms), lams, start, solver)
+    solution, places, held, loose = solve_with_turns(program, _turns(terms), lams, start, solver)
     b = solution.z
     free = _unpenalised(program.design, lams, exact=False)
     if separating := separating_blocks(program, b, family.on_boundary(program.y), free):
@@ -117,11 +119,11 @@ def _fit_smooth_loss(
             "give a smooth term a larger lam"
         )
     fitted = program.fitted(b)
-    uncertainty = replace(expected, design=program.design).uncertainty(b, lams)
+    uncertainty = replace(expected, design=loose).uncertainty(b, lams)
     residuals = program.working(fitted)[0] if tau is None else program.y - fitted
     parts = (program.total_loss(fitted), program.penalties(b))
     return AdditiveFit(
-        program.design, solution, lams, *parts, uncertainty, residuals, places, smoothed
+        held, loose, solution, lams, *parts, uncertainty, residuals, places, smoothed
     )
 
 
@@ -129,12 +131,12 @@ def _fit_exactly(
     terms: Sequence[BuiltTerm], program: TotalVariation, given: np.ndarray, solver: str
 ) -> AdditiveFit:
     lams, start = lams_by_sic(program, given)
-    program, solution, places = solve_with_turns(program, _turns(terms), lams, start, solver)
+    solution, places, held, loose = solve_with_turns(program, _turns(terms), lams, start, solver)
     b = solution.z
     parts = (program.total_loss(program.fitted(b)), program.penalties(b))
     uncertainty = program.uncertainty(b, lams)
     residuals = program.y - program.fitted(b)
-    return AdditiveFit(program.design, solution, lams, *parts, uncertainty, residuals, places)
+    return AdditiveFit(held, loose, solution, lams, *parts, uncertainty, residuals, places)
 
 
 def _adaptive(terms: Sequence[BuiltTerm]) -> list[int]:

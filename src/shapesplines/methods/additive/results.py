@@ -13,7 +13,7 @@ from shapesplines.methods.additive.terms import (
     LinearTerm,
     SmoothTerm,
 )
-from shapesplines.programs.additive.blocks import LinearBlock, SplineBlock
+from shapesplines.programs.additive.blocks import Block, LinearBlock, SplineBlock
 from shapesplines.shapes import Constraint
 from shapesplines.splines.units import Units
 
@@ -46,7 +46,7 @@ def fitted_terms(
                 knots_=source.scale.from_axis(block.space.mesh.knots),
                 lam_=float(fit.lams[j]),
                 penalty_=float(fit.penalties[j]),
-                active_constraints_=_active(block, z),
+                active_constraints_=_active(fit.loose.blocks[j], z),
                 turning_point_=None if place is None else float(source.scale.from_axis(place)),
             )
         elif isinstance(block, LinearBlock):
@@ -66,7 +66,8 @@ def fitted_terms(
     return terms, worst
 
 
-def _active(block: SplineBlock, z: np.ndarray) -> tuple[Constraint, ...]:
+def _active(block: Block, z: np.ndarray) -> tuple[Constraint, ...]:
+    assert isinstance(block, SplineBlock)
     return tuple(dict.fromkeys(shape.stated for shape in block.space.active(z)))
 
 
