@@ -98,3 +98,11 @@ def test_a_study_compares_models_of_several_columns(tmp_path):
     summary = run_study(study | {"replicates": 1}, results=tmp_path).set_index("method")
     assert summary.mspe["shaped"] < summary.mspe["linear"]
     assert not summary.n_failed.any()
+
+
+def test_levels_that_look_like_one_are_pointed_out(draw, tmp_path, capsys):
+    frame, y, _ = draw()
+    frame.loc[0, "g"] = "West"
+    frame.assign(y=y).to_csv(tmp_path / "d.csv", index=False)
+    assert main(["fit", str(tmp_path / "d.csv"), *OPTIONS.split()]) == 0
+    assert "'West' and 'west' count as different levels" in capsys.readouterr().err

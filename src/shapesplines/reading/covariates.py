@@ -11,7 +11,7 @@ from itertools import chain
 import numpy as np
 
 from shapesplines.reading import dates, numbers, times
-from shapesplines.reading.cells import Column, as_heading, is_missing, looks_like_date
+from shapesplines.reading.cells import Column, as_heading, comparable, is_missing, looks_like_date
 from shapesplines.reading.columns import position_of
 from shapesplines.reading.layout import Layout
 from shapesplines.reading.observations import FileFormat, read_table, usable_rows
@@ -84,12 +84,22 @@ def read_covariates(
     used = usable_rows(columns, values, is_data, notes)
     for role in factors:
         values[role] = np.array([as_heading(cell) for cell in columns[role].cells], dtype=object)
+        _note_similar_levels(columns[role].name, values[role][used], notes)
     return {
         role: Covariate(
             layout.names[j] or wanted[role], values[role][used], role in dated, role in timed
         )
         for role, j in positions.items()
     }
+
+
+def _note_similar_levels(name: str, levels: np.ndarray, notes: list[str]) -> None:
+    """Point out levels that differ only in case or in a final stop, as slips of typing do."""
+    first_spelling: dict[str, str] = {}
+    for level in dict.fromkeys(levels):
+        other = first_spelling.setdefault(comparable(level).rstrip("."), level)
+        if other != level:
+            notes.append(f"In column {name!r}, {other!r} and {level!r} count as different levels.")
 
 
 def _format(column: Column, file_format: FileFormat) -> str | None:
