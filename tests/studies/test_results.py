@@ -10,6 +10,7 @@ from scipy import stats
 
 from shapesplines import Bounds, Concave, Convex, Decreasing, Increasing
 from shapesplines.studies import load_curves, load_rows, load_study
+from shapesplines.studies.definition.named_scores import coverage
 from shapesplines.studies.definition.scores import violation
 from shapesplines.studies.reporting.figures import draw_figures
 
@@ -223,3 +224,9 @@ def test_an_edited_table_is_not_read(write_study, run):
     (folder / "rows.csv").write_text("".join(lines[:-1]))
     with pytest.raises(ValueError, match="damaged"):
         load_rows(folder)
+
+
+@pytest.mark.parametrize("options", [{"nu": 1}, {"kind": "prediction"}], ids=str)
+def test_coverage_refuses_a_band_that_is_not_for_the_curve(options):
+    with pytest.raises(ValueError, match="true curve"):
+        coverage(None, None, **options)

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from shapesplines.shapes import Bounds, parse_shape
+from shapesplines.shapes import Bounds, parse_shape, without_place
 from shapesplines.studies.data.replicates import Replicate, Scenario, as_columns
 from shapesplines.studies.definition.messages import describe, located, unknown
 from shapesplines.studies.definition.r_methods import RFunction
@@ -164,7 +164,7 @@ def _sweep_hint(name: str, values: list[Any]) -> str:
 
 def _placeholders(scenario: Scenario, seed: int) -> dict[str, Any]:
     shape = scenario.shape or ()
-    bounds = [constraint for constraint in shape if isinstance(constraint, Bounds)]
+    bounds = [constraint for constraint in without_place(shape) if isinstance(constraint, Bounds)]
     values = {
         "$shape": list(shape),
         "$monotone": [constraint for constraint in bounds if constraint.nu == 1],

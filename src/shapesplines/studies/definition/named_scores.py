@@ -19,6 +19,11 @@ class HasBand(Protocol):
 
 def coverage(model: Any, replicate: Replicate, **options: Any) -> float | None:
     """The share of the grid at which the band holds the target; all or none, if simultaneous."""
+    if options.get("nu") or options.get("kind") == "prediction":
+        raise ValueError(
+            "coverage compares a band with the true curve; for a derivative or for new rows, "
+            "write a score of your own, like those in workflows/studies/band_scores.py"
+        )
     if (band := _band(model, replicate, options)) is None:
         return None
     points, lower, upper = band

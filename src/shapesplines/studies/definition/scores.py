@@ -6,7 +6,7 @@ from collections.abc import Iterable
 import numpy as np
 from scipy.optimize import isotonic_regression
 
-from shapesplines.shapes import Bounds
+from shapesplines.shapes import Bounds, without_place
 from shapesplines.studies.data.replicates import HeldOut, Replicate
 from shapesplines.studies.data.scenarios import FACTORS
 
@@ -50,7 +50,7 @@ def pinball_loss(rows: HeldOut, predicted: np.ndarray, tau: float) -> float:
 
 def violations(replicate: Replicate, on_grid: np.ndarray) -> dict[str, float]:
     """Return how far a fitted curve is from having the true shape."""
-    bounds = [item for item in replicate.shape or () if isinstance(item, Bounds)]
+    bounds = [item for item in without_place(replicate.shape or ()) if isinstance(item, Bounds)]
     return {
         "violation": violation(replicate.grid, on_grid, (b for b in bounds if b.nu < 2)),
         "curvature_violation": violation(replicate.grid, on_grid, (b for b in bounds if b.nu == 2)),
