@@ -14,6 +14,13 @@ def sample(n: int, seed: int = 0) -> tuple[np.ndarray, np.ndarray]:
     return x, truth(x) + 0.1 * rng.standard_normal(n)
 
 
+def hard_sample(n: int, seed: int = 0) -> tuple[np.ndarray, np.ndarray]:
+    """Draw log-normal x, and y that is clipped, so that half of the rows lie on two plateaus."""
+    rng = np.random.default_rng([seed, n, 1])
+    log_x = rng.standard_normal(n)
+    return np.exp(log_x), np.clip(0.5 + 0.75 * log_x + 0.1 * rng.standard_normal(n), 0, 1)
+
+
 def in_order(x: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     order = np.argsort(x)
     return x[order], y[order]

@@ -11,7 +11,7 @@ from pathlib import Path
 import pandas as pd
 
 from benchmarks.figure import draw
-from benchmarks.peers import cobs, rqss
+from benchmarks.peers import cobs, r, rqss
 from benchmarks.results import Result
 from shapesplines.files import write_text
 from shapesplines.plots.style import save_figure
@@ -39,16 +39,16 @@ def write(results: Sequence[Result], folder: Path, command: str) -> None:
 def readable(result: Result) -> dict[str, str | None]:
     verdict, margin = result.verdict, result.margin
     if verdict == "missed":
-        verdict = f"MISSED by a factor of {_number(1 / margin)}"
+        verdict = f"MISSED by a factor of {number(1 / margin)}"
     elif verdict == "met" and margin < 1000:
-        verdict = f"met by a factor of {_number(margin)}"
+        verdict = f"met by a factor of {number(margin)}"
     return {
         "work": result.work,
         "n": None if result.n is None else f"{result.n:,}",
-        "CPU s": _number(result.seconds),
-        "peer's": _number(result.peer_seconds),
+        "CPU s": number(result.seconds),
+        "peer's": number(result.peer_seconds),
         "measure": result.measure,
-        "value": _number(result.value),
+        "value": number(result.value),
         "goal": result.goal,
         "verdict": verdict if result.goal or result.failed else "",
         "note": result.note or None,
@@ -62,7 +62,7 @@ def tally(results: Sequence[Result]) -> str:
     return f"Goals: {counts}. Peers not found: {', '.join(missing) or 'none'}."
 
 
-def _number(value: float) -> str | None:
+def number(value: float) -> str | None:
     if math.isnan(value):
         return None
     return f"{value:,.0f}" if value >= 100 else f"{value:.3g}"
@@ -86,6 +86,8 @@ def _peer_versions() -> dict[str, str | None]:
             versions[name] = metadata.version(package)
         except metadata.PackageNotFoundError:
             versions[name] = None
+    for peer, package in (("scam", "scam"), ("qgam", "qgam"), ("scasm", "mgcv")):
+        versions[f"R {package}"] = r.version(r.rscript_for(peer), package)
     return versions | {"R quantreg": rqss.version(), "R cobs": cobs.version()}
 
 

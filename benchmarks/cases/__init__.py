@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
-from benchmarks.cases import additive, cobs, pipeline, quantile, scss, start_up
+from benchmarks.cases import additive, cliffs, cobs, defaults, pipeline, quantile, scss, start_up
 from benchmarks.results import Result
 
 
@@ -23,6 +23,11 @@ CASES = {
     "additive": Case(additive.against_peers, [10**3]),
     "additive-large": Case(additive.against_bam, [10**5]),
     "additive-rows": Case(additive.ten_terms, [10**5, 10**6]),
+    "defaults": Case(defaults.beside_r, [10**3]),
+    "ties": Case(cliffs.ties, [5 * 10**4]),
+    "joint": Case(cliffs.joint_levels, [4 * 10**3]),
+    "long": Case(cliffs.long_problems, [2 * 10**3]),
+    "first-use": Case(start_up.first_use),
     "import": Case(start_up.installed),
     "read-only": Case(start_up.read_only),
     "last-make": Case(pipeline.recorded),

@@ -28,6 +28,19 @@ def installed(sizes: Sequence[int]) -> Iterator[Result]:
         yield Result(f"Second import and first fit, {method}", 50, "CPU s", seconds, at_most=2)
 
 
+def first_use(sizes: Sequence[int]) -> Iterator[Result]:
+    """Start each method with no kernels compiled, as after an install."""
+    for method in METHODS:
+        with tempfile.TemporaryDirectory() as cache:
+            environment = os.environ | {"NUMBA_CACHE_DIR": cache}
+            first, _ = python("-W", "ignore", "-c", _FIRST_FIT.format(method), env=environment)
+            later, _ = _after_the_first(method, environment)
+        work = f"First import and fit, {method}"
+        yield Result(
+            work, 50, "time over a later process's", first / later, at_most=8, seconds=first
+        )
+
+
 def read_only(sizes: Sequence[int]) -> Iterator[Result]:
     """Copy the package, forbid writing to the copy, and start with an empty user cache."""
     with tempfile.TemporaryDirectory() as folder:

@@ -1,6 +1,5 @@
 """Additive models by R's scam, qgam and mgcv."""
 
-import os
 import subprocess
 import tempfile
 from collections.abc import Sequence
@@ -17,14 +16,9 @@ _PACKAGES = {"scam": "scam", "qgam": "qgam", "scasm": "mgcv", "bam": "mgcv"}
 DEFAULT_K = 10
 
 
-def _rscript(peer: str) -> str:
-    # scasm came with mgcv 1.9-4, which may need an installation of R of its own.
-    return os.environ.get("SCASM_RSCRIPT", "Rscript") if peer == "scasm" else "Rscript"
-
-
 def fits(peer: str, response: str, frames: Sequence[pd.DataFrame], k: int = DEFAULT_K) -> Timing:
     """Give the mean CPU time of a fit, and the linear predictor for each of `frames`."""
-    if r.version(_rscript(peer), _PACKAGES[peer]) is None:
+    if r.version(r.rscript_for(peer), _PACKAGES[peer]) is None:
         return Timing(fault="not found")
     with tempfile.TemporaryDirectory() as folder:
         fit = Path(folder, "fit")
@@ -32,7 +26,7 @@ def fits(peer: str, response: str, frames: Sequence[pd.DataFrame], k: int = DEFA
         for frame, file in zip(frames, files, strict=True):
             frame.drop(columns="truth").to_csv(file, index=False)
         arguments = [Path(__file__).with_suffix(".R"), peer, response, k, fit, *files]
-        command = [_rscript(peer), *map(str, arguments)]
+        command = [r.rscript_for(peer), *map(str, arguments)]
         done = subprocess.run(command, capture_output=True, text=True)
         if done.returncode:
             return Timing(fault="failed: " + " ".join(done.stderr.split())[:200])

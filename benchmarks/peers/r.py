@@ -1,5 +1,6 @@
 """Run a fit in R, and time it there."""
 
+import os
 import shutil
 import subprocess
 import tempfile
@@ -10,6 +11,11 @@ import numpy as np
 
 from benchmarks import timing
 from benchmarks.timing import Timing
+
+
+def rscript_for(peer: str) -> str:
+    # scasm came with mgcv 1.9-4, which may need an R of its own.
+    return os.environ.get("SCASM_RSCRIPT", "Rscript") if peer == "scasm" else "Rscript"
 
 
 @cache

@@ -10,7 +10,7 @@ from scipy.interpolate import PPoly
 
 from benchmarks import checks, publish, report, timing
 from benchmarks.__main__ import main
-from benchmarks.cases import cobs, pipeline, quantile, scss
+from benchmarks.cases import cliffs, cobs, pipeline, quantile, scss
 from benchmarks.data import sample
 from benchmarks.peers import highs, r, rqss
 from benchmarks.results import Result, speed_up
@@ -43,6 +43,17 @@ def test_our_answers_and_the_peers_agree(case, sizes):
     for result in results:
         assert not result.failed, result.note
         assert "wrong" not in result.note
+
+
+def test_joint_levels_and_ties_are_timed_on_right_answers():
+    results = [*cliffs.joint_levels([60]), *cliffs.ties([200]), *cliffs.long_problems([80])]
+    assert len(results) == 8 and not any(result.failed for result in results)
+
+
+def test_the_published_table_compares_with_the_fastest_peer():
+    times = {"work": "fit", "n": 10, "seconds": 1.0, "peer": ["slow", "quick"]}
+    (row,) = publish.ratios(pd.DataFrame(times | {"peer_seconds": [9.0, 3.0]})).to_dict("records")
+    assert (row["fastest peer"], row["times faster"]) == ("quick", "3")
 
 
 def test_command_writes_its_tables(tmp_path):
