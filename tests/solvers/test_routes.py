@@ -25,6 +25,13 @@ def test_a_long_periodic_least_squares_fit():
     oracles.assert_least_squares_optimal(model, *data)
 
 
+def test_a_long_fit_with_bounded_curvature_stays_compiled():
+    data = noisy(700)
+    model = QuantileSpline(lam=1, penalty="linf").fit(*data)
+    assert model.solver_.startswith("interior point")
+    oracles.assert_quantile_optimal(model, *data)
+
+
 def test_the_degrees_of_freedom_agree_across_the_change_of_solver():
     x, y, w = noisy(262, truth=lambda x: (x - 2) ** 2 / 4)
     w[x.argsort()[100]] = 1e-9

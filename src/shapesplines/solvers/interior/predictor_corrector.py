@@ -107,7 +107,9 @@ def solve_interior(problem: Problem, start: np.ndarray | None = None) -> Solutio
 def _solve(problem: Problem) -> Solution:
     stages, counts, terms = _staged(problem)
     factor = Factor.empty(stages, counts)
-    _equilibrate(stages, factor, terms, counts)
+    # Extra numbers bear the penalty through constraints, so a fit without those shows no scale.
+    if not problem.layout.extra:
+        _equilibrate(stages, factor, terms, counts)
     variables, y, gap = _iterate(stages, factor, terms, problem.floor, counts)
     if not gap < _ACCEPTABLE:
         raise SolverFailure(f"the interior-point method stalled at a gap of {gap:.1e}")
