@@ -144,11 +144,11 @@ def test_sweeps_give_a_method_or_a_scenario_for_each_value(write_study):
 
 def test_a_list_is_kept_where_the_method_takes_one(write_study):
     methods = {
-        "ridge": {"use": "sklearn.linear_model:Ridge", "alpha": [2.0]},
+        "mean": {"use": "sklearn.dummy:DummyRegressor", "strategy": "constant", "constant": [2.0]},
         "scss": {"use": "SCSS", "lam": "cv", "lam_grid": [10, 1]},
     }
     study = load_study(write_study(methods=methods))
-    assert study.methods["ridge"].build(study.scenarios[0], 0).alpha == [2.0]
+    assert study.methods["mean"].build(study.scenarios[0], 0).constant == [2.0]
 
 
 def test_an_extension_of_chan_may_drop_scenarios_and_keeps_the_data_sets():
