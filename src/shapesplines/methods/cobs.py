@@ -160,8 +160,9 @@ class COBS(QuantileEstimator):
         if not regression or (as_given and not self.add_knots):
             return Design(build(knots), knots)
 
-        search = KnotSearch(build, search_by)
-        with conflicts_named(build(knots).space):
+        search = KnotSearch(sample, build, search_by)
+        first = build(knots)
+        with conflicts_named(first.space):
             if as_given:
                 search.consider([knots])
             else:
@@ -173,10 +174,10 @@ class COBS(QuantileEstimator):
                 search.warn_if_all(offered)
                 search.delete()
             if search.fit is None:
-                return Design(build(knots), knots)  # Its solve names the conflict.
+                return Design(first, knots)  # Its solve names the conflict.
             if self.add_knots:
                 search.add(sample.distinct)
-        return Design(build(search.knots), search.knots, Search(search.selection, search.fit))
+            return Design(build(search.knots), search.knots, search.result())
 
     def _grows(self, sample: Sample, took_all: bool) -> bool:
         """Tell whether to go beyond the paper's six knots; `took_all` is step 1's verdict."""

@@ -1,21 +1,22 @@
 """Stepwise choice of a regression spline's knots (He & Ng 1999, section 3)."""
 
+import heapq
+import math
 import warnings
-from collections.abc import Callable, Iterable
-from dataclasses import replace
+from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
 
 from shapesplines.errors import ConvergenceError, SelectionWarning
-from shapesplines.programs.path import NEGLIGIBLE_RESIDUAL, log_mean_loss
+from shapesplines.programs.knot_subsets import KnotSubsets, Trial, subsets_of
+from shapesplines.programs.path import NEGLIGIBLE_RESIDUAL
 from shapesplines.programs.quantile import QuantileFit, QuantileProgram
+from shapesplines.sample import Sample
 from shapesplines.selection import Selection
-from shapesplines.solvers.linear.aggregation import Outclassed, is_small, relaxation
-from shapesplines.solvers.linear.simplex import solve_simplex
-from shapesplines.solvers.problem import Infeasible, SolverFailure
-from shapesplines.splines.conditions import Conditions
+from shapesplines.selection.search import Search
+from shapesplines.solvers.linear.aggregation import FEWEST_ROWS, Outclassed
+from shapesplines.solvers.problem import TOLERANCE, Infeasible
 from shapesplines.splines.knots import quantile_knots
-from shapesplines.splines.rows import Rows
 
 # Scores this close are equal but for rounding, and the fewer knots win.
 _TIE = 1e-9
@@ -33,35 +34,51 @@ _SATURATED_SHARE = 0.5
 _SWING = 0.5
 # The price of a parameter in AIC (He & Ng 1999, section 3).
 _AIC_PRICE = 2.0
-# Deleting knots one by one costs the fourth power of their number.
+# Deleting knots one by one costs at least the third power of their number.
 _MOST_KNOTS = 45
 
 
 class KnotSearch:
     """The best knots so far, by ``log(mean loss) + price * parameters / n``.
 
-    `build` gives the program on any knots. The price is 2 for "aic" and log(n) for "sic".
+    `build` gives the program for `sample` on any knots. The price is 2 for "aic" and log(n) for
+    "sic". Losses are in standard units.
     """
 
-    def __init__(self, build: Callable[[np.ndarray], QuantileProgram], criterion: str) -> None:
+    def __init__(
+        self, sample: Sample, build: Callable[[np.ndarray], QuantileProgram], criterion: str
+    ) -> None:
+        self._sample = sample
+        self._many_rows = len(sample.merged[0]) >= FEWEST_ROWS
         self._build = build
         self._criterion = criterion
+        self._price = (_AIC_PRICE if criterion == "aic" else np.log(len(sample))) / len(sample)
         self._scores: dict[int, float] = {}
         self._score = np.inf
+        self._loss = np.inf
         self._saturated = False
+        self._subsets: KnotSubsets | None = None
+        # A lower bound on the loss, for all knots that had to be solved for alone.
+        self._least: dict[bytes, float] = {}
         self.knots = np.zeros(0)
         self.fit: QuantileFit | None = None
 
-    @property
-    def selection(self) -> Selection:
-        """The lowest score seen for each number of knots."""
+    def result(self) -> Search:
+        """Give the best fit, certified, and the lowest score seen for each number of knots."""
+        fit = self.fit
+        if fit is None or not fit.program.space.violation(fit.solution.z) <= TOLERANCE:
+            fit = self._build(self.knots).solve([0.0])
         scores = self._scores | {self.knots.size: self._score}
-        sizes = np.array(sorted(scores))
+        sizes = sorted(scores)
         lowest = np.array([scores[size] for size in sizes])
-        return Selection("knots", self._criterion, sizes, lowest, self.knots.size)
+        return Search(
+            Selection("knots", self._criterion, np.array(sizes), lowest, self.knots.size), fit
+        )
 
     def choose_number(self, knots: np.ndarray) -> None:
         """Step 1: try evenly ranked subsets of `knots`, of every size."""
+        if not self._many_rows:
+            self._subsets = subsets_of(self._build(knots), knots, None)
         self.consider(quantile_knots(knots, size) for size in range(knots.size, 1, -1))
 
     def grow(self, size: int, most: int, place: Callable[[int], np.ndarray]) -> int:
@@ -87,38 +104,46 @@ class KnotSearch:
 
     def delete(self) -> None:
         """Step 2: remove the knot whose loss helps most, while any does."""
-        while self.consider([np.delete(self.knots, k) for k in self._dispensable()]):
+        least_without = dict.fromkeys(self.knots[1:-1], 0.0)
+        while self.knots.size > 2 and self.consider(self._deletions(least_without)):
             pass
 
-    def _dispensable(self) -> list[int]:
-        """List the inner knots, less those that a cheap lower bound shows to be needed."""
-        inner = range(1, self.knots.size - 1)
+    def _deletions(self, least_without: dict[float, float]) -> Iterator[np.ndarray]:
+        """Give the knots less one, from the most promising, until none can beat the best.
+
+        `least_without` has a lower bound on the loss without each knot. Deleting other knots can
+        only raise that loss, so a bound is renewed only when it is the lowest (Minoux 1978).
+        """
         if self.fit is None:
-            return []
-        program = self.fit.program
-        z = self.fit.solution.z
-        problem = program.problem([0.0])
-        if is_small(problem) or program.space.mesh.knots.size != self.knots.size:
-            return list(inner)
-        jumps = program.space.mesh.jump_rows()
-        # The curve does not use such a knot, as on a plateau, so no other can go at less cost.
-        unused = np.flatnonzero(np.abs(jumps(z)) <= NEGLIGIBLE_RESIDUAL)
-        if unused.size:
-            return [int(unused[0]) + 1]
-        relaxed = relaxation(problem, z)
-        inequalities = problem.conditions.inequalities
-        equalities = problem.conditions.equalities
-        cutoff = self._cutoff(program, problem.layout.dimension - 1)
+            return
+        knots = self.knots
+        subsets = self._subsets
+        # Merged rows give good bounds only near the fit that they were merged for.
+        if subsets is None or not subsets.has_every_row or not subsets.includes(knots):
+            self._subsets = subsets = subsets_of(self.fit.program, knots, self.fit.solution.z)
+        parameters = knots.size - 2 + self.fit.program.space.mesh.degree
+        loss = self._loss
 
-        def needed(k: int) -> bool:
-            smooth = Rows.stack([equalities, jumps.take(np.array([k - 1]))])
-            without = replace(relaxed, conditions=Conditions(inequalities, smooth))
-            try:
-                return without.objective(solve_simplex(without, z).z) > cutoff
-            except SolverFailure:
-                return False
+        def entry(k: int, renewed: bool) -> tuple[int, int, bool, float]:
+            score = self._score_of(max(least_without[knots[k]], loss), parameters)
+            return round(score / _CLEAR_MISS), k, renewed, score
 
-        return [k for k in inner if not needed(k)]
+        queue = sorted(entry(k, subsets is None) for k in range(1, knots.size - 1))
+        # In small samples the best of these is scored even if it loses.
+        wanted = subsets is not None and subsets.has_every_row
+        while queue:
+            _, k, renewed, score = heapq.heappop(queue)
+            margin = _TIE if self.knots is knots else -_TIE
+            if score >= self._score + margin and not wanted:
+                continue
+            fewer = np.concatenate([knots[:k], knots[k + 1 :]])
+            if renewed:
+                wanted = False
+                yield fewer
+            bound = max(self._trial(fewer, knots).loss, self._least.get(fewer.tobytes(), 0.0))
+            least_without[knots[k]] = max(least_without[knots[k]], bound)
+            if not renewed:
+                heapq.heappush(queue, entry(k, True))
 
     def add(self, x: np.ndarray) -> None:
         """Step 3: add the midpoint that helps most, while any does and has data on both sides."""
@@ -134,55 +159,78 @@ class KnotSearch:
     def consider(self, candidates: Iterable[np.ndarray]) -> bool:
         """Keep the best of `candidates` if it beats the best so far; tell whether it did.
 
-        In large samples a fit is abandoned, unscored, once its loss is known to be too large.
+        A fit that takes several solves is abandoned, unscored, once its loss is known to be too
+        large.
         """
         before = self.fit
+        sample = self._sample
         for knots in candidates:
             program = self._build(knots)
-            parameters = program.space.mesh.layout.dimension
-            n = len(program.sample)
+            parameters = knots.size - 1 + program.space.mesh.degree
             # Replicates that differ cannot all be interpolated, however many the parameters.
-            saturated = min(parameters, program.sample.distinct.size) > _SATURATED_SHARE * n
+            saturated = min(parameters, sample.distinct.size) > _SATURATED_SHARE * len(sample)
             if saturated and self.fit is not None and knots.size >= self.knots.size:
                 continue
-            cutoff = np.inf if self._saturated else self._cutoff(program, parameters)
+            cutoff = np.inf if self._saturated else self._cutoff(parameters)
             try:
-                fit = program.solve([0.0], near=self.fit, cutoff=cutoff)
+                fit, loss = self._solve(program, knots, cutoff)
             except (Infeasible, Outclassed, ConvergenceError):
                 continue
-            loss = fit.program.loss(fit.solution.z[None], program.taus[0])[0][0]
-            score = float(log_mean_loss(program, loss)) + self._price(n) * parameters / n
+            score = self._score_of(loss, parameters)
             if not saturated:
                 self._scores[knots.size] = min(score, self._scores.get(knots.size, np.inf))
             margin = _TIE if knots.size < self.knots.size else -_TIE
             better = score < self._score + margin and not self._starts_to_swing(fit)
             if better or self._saturated:
                 self._score = score
+                self._loss = loss
                 self._saturated = saturated
                 self.knots = knots
                 self.fit = fit
         return self.fit is not before
 
+    def _solve(
+        self, program: QuantileProgram, knots: np.ndarray, cutoff: float
+    ) -> tuple[QuantileFit, float]:
+        loss, solution = self._trial(knots, self.knots)
+        if solution is not None:
+            return QuantileFit(program, solution), loss
+        key = knots.tobytes()
+        if max(loss, self._least.get(key, 0.0)) > cutoff:
+            raise Outclassed
+        if not (program.space.conditions.segments.size or self._many_rows):
+            cutoff = np.inf  # One solve finds the loss, so nothing is saved by giving up.
+        self._least[key] = cutoff if cutoff < np.inf else 0.0  # It stands if the solve raises.
+        fit = program.solve([0.0], near=self.fit, cutoff=cutoff)
+        units = self._sample.units
+        loss = fit.program.loss(fit.solution.z[None], program.taus[0])[0][0]
+        self._least[key] = loss / (units.weight * units.y_scale)
+        return fit, self._least[key]
+
+    def _trial(self, knots: np.ndarray, near: np.ndarray) -> Trial:
+        return self._subsets.trial(knots, near) if self._subsets else Trial(0.0)
+
     def _starts_to_swing(self, fit: QuantileFit) -> bool:
         return self.fit is not None and _swings(fit) and not _swings(self.fit)
 
-    def _price(self, n: int) -> float:
-        return _AIC_PRICE if self._criterion == "aic" else float(np.log(n))
+    def _score_of(self, loss: float, parameters: int) -> float:
+        mean = max(loss / len(self._sample), NEGLIGIBLE_RESIDUAL)
+        return math.log(mean * self._sample.units.y_scale) + self._price * parameters
 
-    def _cutoff(self, program: QuantileProgram, parameters: int) -> float:
-        """Give the loss, in standard units, above which a fit cannot be the best."""
-        n = len(program.sample)
-        mean = np.exp(self._score + _CLEAR_MISS - self._price(n) * parameters / n)
-        return n * mean / program.sample.units.y_scale
+    def _cutoff(self, parameters: int) -> float:
+        """Give the loss above which a fit cannot be the best."""
+        mean = math.exp(self._score + _CLEAR_MISS - self._price * parameters)
+        return len(self._sample) * mean / self._sample.units.y_scale
 
 
 def _swings(fit: QuantileFit) -> bool:
     """Tell whether the curve strays far from the data, as parabolas do on very uneven knots."""
     sample = fit.program.sample
     mesh = fit.program.space.mesh
-    middles = np.clip(mesh.knots[:-1] + np.diff(mesh.knots) / 2, sample.x[0], sample.x[-1])
-    values = mesh.rows(middles)(fit.solution.z)
+    middles = mesh.knots[:-1] + (mesh.knots[1:] - mesh.knots[:-1]) / 2
+    middles = np.minimum(np.maximum(middles, sample.x[0]), sample.x[-1])
+    values = mesh.rows(middles)(fit.solution.z).tolist()
     low = sample.standard_y.min()
     high = sample.standard_y.max()
     allowance = _SWING * (high - low) + NEGLIGIBLE_RESIDUAL
-    return bool(values.min() < low - allowance or values.max() > high + allowance)
+    return bool(min(values) < low - allowance or max(values) > high + allowance)

@@ -18,6 +18,9 @@ _MOST_ROUNDS = 60
 _DEPTH_UNDER_SQUARES = 0.3 * TOLERANCE
 # A dip moves when it is cut, so cuts go to either side too, at these shares of its half width.
 _CUT_PLACES = np.array([-0.6, -0.2, 0.0, 0.2, 0.6])
+# To the simplex method a row costs far less than a round, so a few dips get many cuts each.
+_MANY_CUT_PLACES = np.linspace(-0.9, 0.9, 31)
+_FEW_DIPS = 10
 
 Solver = Callable[[Problem, np.ndarray | None], Solution]
 
@@ -41,7 +44,9 @@ def solve_with_cuts(solver: Solver, problem: Problem, start: np.ndarray | None) 
             return solution
         curvature = segments.rows_at(which, place[which], 2)(solution.z)
         half_width = np.sqrt(-2 * depth[which] / np.maximum(curvature, np.finfo(float).tiny))
-        places = place[which, None] + half_width[:, None] * _CUT_PLACES
+        many = which.size <= _FEW_DIPS and not problem.squares.size
+        shares = _MANY_CUT_PLACES if many else _CUT_PLACES
+        places = place[which, None] + half_width[:, None] * shares
         inside = (places > 0) & (places < 1)
         cuts = segments.rows_at(np.repeat(which, inside.sum(axis=1)), places[inside])
         rows = Rows.stack([rows, cuts])

@@ -25,6 +25,9 @@ SIMPLEX_LIMIT = 400
 _SIMPLEX_IS_FASTEST = 64
 #: The rescaled solvers are dense, and would take many seconds beyond so many parameters.
 RESCALING_LIMIT = 620
+# The highest derivative on a piece can be the inverse of this power of its length. From about 1e-13
+# on, the plain simplex method takes real descents for rounding, and its gap does not show it.
+_SHORTEST_POWER = 1e-11
 # Beyond this, Clarabel would take many minutes and gigabytes before it answered.
 _REFERENCE_LIMIT = 1_500_000
 _REMEDY = ". Fewer knots, a larger lam or a transform that spreads x more evenly may help"
@@ -106,14 +109,24 @@ def linear_attempts(
     cutoff: float = np.inf,
     residual: np.ndarray | None = None,
 ) -> list[Callable[[], Solution]]:
-    """List the ways to solve a problem without squares: the fast one, then the careful one."""
+    """List the ways to solve a problem without squares: a fast one, and a careful one."""
     attempts: list[Callable[[], Solution]] = [
         partial(solve_linear, problem, start, cutoff, residual)
     ]
     if problem.layout.dimension <= RESCALING_LIMIT:
         rescaled = partial(solve_aggregated, rescaled_simplex.solve_rescaled, cutoff=cutoff)
         attempts.append(partial(solve_with_cuts, rescaled, problem, None))
+        if _badly_scaled(problem):
+            attempts.reverse()
     return attempts
+
+
+def _badly_scaled(problem: Problem) -> bool:
+    """Tell whether no penalty restrains the highest derivative on a very short piece."""
+    layout = problem.layout
+    if problem.penalty.rows.size or layout.dimension > _SIMPLEX_IS_FASTEST:
+        return False
+    return bool(layout.gaps.min(initial=1.0) ** layout.degree < _SHORTEST_POWER)
 
 
 def quadratic_attempts(

@@ -13,7 +13,14 @@ import numpy as np
 
 from shapesplines.compiling import kernel
 from shapesplines.solvers.cutting import Solver
-from shapesplines.solvers.problem import TARGET, PiecewiseLinear, Problem, Solution, SolverFailure
+from shapesplines.solvers.problem import (
+    TARGET,
+    TOLERANCE,
+    PiecewiseLinear,
+    Problem,
+    Solution,
+    SolverFailure,
+)
 from shapesplines.splines.rows import Rows, starts_a_run
 
 # The constants of this file change only the time taken; they were set by profiling.
@@ -26,7 +33,8 @@ _RUNS_PER_PARAMETER = 3
 _THINNING = 8
 # Rows within about a standard error of the fit number this many times root(rows * parameters).
 _KEPT_APART = 2.0
-_FEWEST_ROWS = 1500
+#: Fewer rows are never merged.
+FEWEST_ROWS = 1500
 # A quantile of the residuals is estimated from about so many of them.
 _QUANTILE_SAMPLE = 2000
 # Rows this near the fit lie on it. If many do, they are a plateau, and are merged like any others
@@ -61,7 +69,10 @@ def solve_aggregated(
     The first partition follows the `residual` of any good fit, by default that of `start`.
     """
     if is_small(problem):
-        return solver(problem, start)
+        solution = solver(problem, start)
+        if cutoff < np.inf and solution.gap <= TOLERANCE and problem.objective(solution.z) > cutoff:
+            raise Outclassed
+        return solution
     start = _pilot(solver, problem) if start is None else start
     residual = problem.loss.rows(start) if residual is None else residual
     return _rounds(solver, problem, start, residual, cutoff, TARGET / 10)
@@ -81,7 +92,7 @@ def _kept(problem: Problem) -> int:
 
 def is_small(problem: Problem) -> bool:
     """Tell whether merging rows would cost more than it saves."""
-    return problem.loss.rows.size < max(_FEWEST_ROWS, 2 * _kept(problem))
+    return problem.loss.rows.size < max(FEWEST_ROWS, 2 * _kept(problem))
 
 
 def _pilot(solver: Solver, problem: Problem) -> np.ndarray:

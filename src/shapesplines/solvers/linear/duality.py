@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from shapesplines.compiling import kernel, subroutine
+from shapesplines.compiling import subroutine
 from shapesplines.solvers.linear.tableau import INFINITE_SLOPE, Tableau, apply_row, multiplier
 from shapesplines.solvers.problem import TOLERANCE
 
@@ -11,7 +11,7 @@ from shapesplines.solvers.problem import TOLERANCE
 _STEP_OVER_OBJECTIVE = 100.0
 
 
-@kernel
+@subroutine
 def duality_gap(
     tableau: Tableau,
     z: np.ndarray,
@@ -27,8 +27,11 @@ def duality_gap(
         duals[i] = slopes[i, side, 0] + t * slopes[i, side, 1]
     # Dual feasibility: each basic multiplier should lie between its row's slopes.
     of_terms = of_constraints = largest_share = 0.0
-    for j, row in enumerate(tableau.basic):
-        y = multiplier(tableau, j, 0)[0] + t * multiplier(tableau, j, 1)[0]
+    for j in range(tableau.basic.size):
+        row = tableau.basic[j]
+        y = multiplier(tableau, j, 0)[0]
+        if t:
+            y += t * multiplier(tableau, j, 1)[0]
         excess = abs(y)
         slope = 0.0
         if row >= 0:

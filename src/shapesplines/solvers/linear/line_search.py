@@ -4,11 +4,16 @@ Along an edge the cost is convex and piecewise linear. Its slope rises wherever 
 zero, so its minimum is a weighted median of the crossings. A constraint's infinite slope stops it.
 """
 
+import numpy as np
+
 from shapesplines.compiling import inlined, subroutine
 from shapesplines.solvers.linear.tableau import Tableau, apply_row, eliminate, set_side
+from shapesplines.splines.rows import Rows
 
 # A residual that changes by less than this share of the edge's largest entry does not move.
 _NEGLIGIBLE_RATE = 1e-13
+# Most steps pass few rows, so the crossings are first split at the earliest of about so many.
+_FIRST_SPLIT_AMONG = 12
 
 
 @subroutine
@@ -49,17 +54,34 @@ def _list_crossings(tableau: Tableau, j: int, sense: float) -> int:
     side, residual, rate = tableau.side, tableau.residual, tableau.rate
     crossing, candidate = tableau.crossing, tableau.candidate
     negligible = 0.0
-    for entry in edge:
-        negligible = max(negligible, _NEGLIGIBLE_RATE * abs(entry))
+    for column in range(edge.size):
+        negligible = max(negligible, _NEGLIGIBLE_RATE * abs(edge[column]))
+    _fill_rates(rows, edge, sense, rate)
     count = 0
     for i in range(rate.size):
-        speed = sense * apply_row(rows, i, edge)
-        rate[i] = speed
         # Every row is written, and overwritten unless it counts: a branch here would be slower.
-        crossing[count] = max(-residual[i] / speed, 0.0)
-        candidate[count] = i
-        count += speed * side[i] < -negligible
+        candidate[np.uint32(count)] = i
+        count += rate[i] * side[i] < -negligible
+    for k in range(count):
+        row = np.uint32(candidate[k])
+        crossing[k] = max(-residual[row] / rate[row], 0.0)
     return count
+
+
+@inlined
+def _fill_rates(rows: Rows, edge: np.ndarray, sense: float, rate: np.ndarray) -> None:
+    """Apply every row to the edge. Loops as short as a spline's rows are far faster written out."""
+    columns, value, _ = rows
+    width = value.shape[1]
+    for i in range(rate.size):
+        if 2 <= width <= 3:
+            total = value[i, 0] * edge[np.uint32(columns[i, 0])]
+            total += value[i, 1] * edge[np.uint32(columns[i, 1])]
+            if width == 3:
+                total += value[i, 2] * edge[np.uint32(columns[i, 2])]
+        else:
+            total = apply_row(rows, i, edge)
+        rate[i] = sense * total
 
 
 @inlined
@@ -69,8 +91,12 @@ def _weighted_median(tableau: Tableau, count: int, descent: float, t: float) -> 
     low = 0
     high = count
     entering = -1
+    about = 0
+    for k in range(0, count, 1 + count // _FIRST_SPLIT_AMONG):
+        if tableau.crossing[k] < tableau.crossing[about]:
+            about = k
     while low < high:
-        split = _partition(tableau, low, high)
+        split = _partition(tableau, low, high, about if high - low == count else (low + high) // 2)
         before_split = rise = 0.0
         for k in range(low, split + 1):
             i = tableau.candidate[k]
@@ -92,10 +118,9 @@ def _weighted_median(tableau: Tableau, count: int, descent: float, t: float) -> 
 
 
 @inlined
-def _partition(tableau: Tableau, low: int, high: int) -> int:
-    """Lomuto's partition about the middle crossing, without branches; give its new position."""
+def _partition(tableau: Tableau, low: int, high: int, middle: int) -> int:
+    """Lomuto's partition about the crossing `middle`, without branches; give its new position."""
     crossing, candidate = tableau.crossing, tableau.candidate
-    middle = (low + high) // 2
     last = high - 1
     split = crossing[middle]
     row = candidate[middle]
@@ -103,12 +128,14 @@ def _partition(tableau: Tableau, low: int, high: int) -> int:
     candidate[middle] = candidate[last]
     front = low
     for k in range(low, last):
-        value = crossing[k]
-        index = candidate[k]
-        crossing[k] = crossing[front]
-        candidate[k] = candidate[front]
-        crossing[front] = value
-        candidate[front] = index
+        here = np.uint32(k)
+        there = np.uint32(front)
+        value = crossing[here]
+        index = candidate[here]
+        crossing[here] = crossing[there]
+        candidate[here] = candidate[there]
+        crossing[there] = value
+        candidate[there] = index
         front += value < split
     crossing[last] = crossing[front]
     candidate[last] = candidate[front]

@@ -11,14 +11,14 @@ import numpy as np
 from shapesplines.compiling import kernel, subroutine
 from shapesplines.solvers.linear.duality import breaks_a_constraint, duality_gap
 from shapesplines.solvers.linear.line_search import pivot
-from shapesplines.solvers.linear.simplex import descend, optimise
+from shapesplines.solvers.linear.simplex import optimise
 from shapesplines.solvers.linear.tableau import (
     Tableau,
     all_terms,
-    exact_vertex,
     multiplier,
     new_tableau,
     refresh,
+    solve_for_vertex,
 )
 from shapesplines.solvers.problem import TARGET, TOLERANCE, PiecewiseLinear, Problem, SolverFailure
 
@@ -32,6 +32,8 @@ _MOST_PIVOTS_FOR_A_ROW = 200
 _SPARE_PIVOTS = 1000
 # Refactorising costs a pivot for each parameter, and is done after so many more.
 _PIVOTS_BETWEEN_REFRESHES = 50
+# Room is first made for so many solutions, and doubled whenever it runs out.
+_FIRST_ROOM = 128
 
 
 class Trace(NamedTuple):
@@ -52,9 +54,22 @@ def trace(at_zero: Problem, at_one: Problem, start: float, stop: float, skip: fl
     other = all_terms(at_one)
     change = PiecewiseLinear(terms.rows, other.below - terms.below, other.above - terms.above)
     tableau = new_tableau(at_zero, terms, None, change)
-    optimise(tableau, start)
-    *found, finished = _follow(tableau, terms, change, start, stop, skip, at_zero.floor)
-    result = Trace(*(np.array(values[::-1]) for values in found))
+    found = Trace(np.empty((_FIRST_ROOM, tableau.z.size)), *np.empty((3, _FIRST_ROOM)))
+    scratch = np.empty((3, terms.rows.size))
+    count = 0
+    t = start
+    for _ in range(_MOST_PIVOTS_FOR_A_ROW * terms.rows.size + _SPARE_PIVOTS):
+        if t == start or skip > 1.0:
+            optimise(at_zero, terms, tableau, t)
+        costs = (terms.below, terms.above, change.below, change.above)
+        count, t, finished = _follow(
+            tableau, costs, scratch, found, count, t, stop, skip, at_zero.floor
+        )
+        if finished or np.isnan(t):
+            break
+        if count == found.gap.size:
+            found = Trace(*(np.concatenate([part, part]) for part in found))
+    result = Trace(*(part[:count][::-1].copy() for part in found))
     if not finished or not result.gap.max() <= TOLERANCE:
         raise SolverFailure("the parametric simplex method lost accuracy along the path")
     return result
@@ -64,7 +79,8 @@ def trace(at_zero: Problem, at_one: Problem, start: float, stop: float, skip: fl
 def _next_breakpoint(tableau: Tableau, t: float) -> tuple[float, int, float]:
     """Give the next lower t at which an edge starts to descend, that edge, and its sense."""
     nearest = (-np.inf, -1, 0.0)
-    for j, row in enumerate(tableau.basic):
+    for j in range(tableau.basic.size):
+        row = tableau.basic[j]
         fixed, error = multiplier(tableau, j, 0)
         moving, moving_error = multiplier(tableau, j, 1)
         for side in range(2 if row >= 0 else 0):
@@ -89,46 +105,51 @@ def _differ(z: np.ndarray, other: np.ndarray) -> bool:
 @kernel
 def _follow(
     tableau: Tableau,
-    terms: PiecewiseLinear,
-    change: PiecewiseLinear,
+    costs: tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray],
+    scratch: np.ndarray,
+    found: Trace,
+    count: int,
     t: float,
     stop: float,
     skip: float,
     floor: float,
-) -> tuple[list[np.ndarray], list[float], list[float], list[float], bool]:
-    # Empty lists, of a type that numba can tell.
-    zs = [tableau.z][:0]
-    lower = [t][:0]
-    upper = [t][:0]
-    gaps = [t][:0]
-    duals = np.empty(terms.below.size)
-    below = np.empty(duals.size)
-    above = np.empty(duals.size)
+) -> tuple[int, float, bool]:
+    """Add to the `count` solutions `found`, until t reaches `stop`, skips, or the room runs out.
+
+    Gives the new count and t, which is NaN if the way is lost, and whether the path is complete.
+    """
+    fixed_below, fixed_above, moving_below, moving_above = costs
+    below = scratch[0]
+    above = scratch[1]
+    duals = scratch[2]
     for step in range(1, _MOST_PIVOTS_FOR_A_ROW * duals.size + _SPARE_PIVOTS):
+        if count == found.gap.size:
+            return count, t, False
         following, edge, sense = _next_breakpoint(tableau, t)
         following = max(following, stop)
-        if t - following > _SHORTEST_INTERVAL * t or (following == stop and len(zs) == 0):
-            z = exact_vertex(tableau)
-            if len(zs) == 0 or _differ(z, zs[-1]):
+        if t - following > _SHORTEST_INTERVAL * t or (following == stop and count == 0):
+            z = found.z[count]
+            solve_for_vertex(tableau, tableau.rows.offset, z)
+            if count == 0 or _differ(z, found.z[count - 1]):
                 # The new vertex is certified inside its interval, near the lower end if it is long.
                 middle = 0.5 * (following + min(t, 2.0 * following or t))
                 for i in range(duals.size):
-                    below[i] = terms.below[i] + middle * change.below[i]
-                    above[i] = terms.above[i] + middle * change.above[i]
+                    below[i] = fixed_below[i] + middle * moving_below[i]
+                    above[i] = fixed_above[i] + middle * moving_above[i]
                 objective, gap = duality_gap(tableau, z, below, above, middle, duals)
-                upper.append(lower[-1] if len(zs) > 0 and skip == 1.0 else t)
-                lower.append(following)
-                zs.append(z)
                 gap = np.inf if breaks_a_constraint(tableau, z) else gap
-                gaps.append(gap / max(objective, floor))
-            lower[-1] = following
+                found.gap[count] = gap / max(objective, floor)
+                found.upper[count] = found.lower[count - 1] if count > 0 and skip == 1.0 else t
+                count += 1
+            found.lower[count - 1] = following
         if following == stop:
-            lower[-1] = stop
-            return zs, lower, upper, gaps, True
+            found.lower[count - 1] = stop
+            return count, stop, True
         t = following / skip
-        moved = descend(tableau, t, True) if skip > 1.0 else pivot(tableau, edge, sense, 0.0, t)
-        if not moved:
+        if skip > 1.0:
+            return count, t, False
+        if not pivot(tableau, edge, sense, 0.0, t):
             break
         if step % (tableau.basic.size + _PIVOTS_BETWEEN_REFRESHES) == 0:
             refresh(tableau, True)
-    return zs, lower, upper, gaps, False
+    return count, np.nan, False

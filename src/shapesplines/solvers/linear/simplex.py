@@ -11,15 +11,22 @@ from shapesplines.solvers.linear.duality import duality_gap
 from shapesplines.solvers.linear.line_search import pivot
 from shapesplines.solvers.linear.tableau import (
     INFINITE_SLOPE,
-    OFFSET_PERTURBATION,
     Tableau,
     all_terms,
-    exact_vertex,
     multiplier,
     new_tableau,
     refresh,
+    solve_for_vertex,
+    tie_zero_rows,
 )
-from shapesplines.solvers.problem import TARGET, Infeasible, Problem, Solution, SolverFailure
+from shapesplines.solvers.problem import (
+    TARGET,
+    Infeasible,
+    PiecewiseLinear,
+    Problem,
+    Solution,
+    SolverFailure,
+)
 
 # Phase 1 proves infeasibility if it ends with a violation this far above the tolerance.
 _CLEARLY_INFEASIBLE = 1e-6
@@ -31,59 +38,93 @@ _GIVE_UP_AFTER = (200, 2000)
 _CHASING_ROUNDING_AFTER = (10, 100)
 _REFRESH_EVERY = (1, 100)
 _REFACTORISE_AFTER = (1, 50)
+# What a descent is for. The first gives up at once if its start breaks a constraint.
+_OPTIMUM_IF_FEASIBLE, _FEASIBILITY, _OPTIMUM = range(3)
+# What it gives in place of its count of pivots, if it fails.
+_INFEASIBLE_START = -1
+_KEPT_PIVOTING = -2
 
 
 def solve_simplex(problem: Problem, start: np.ndarray | None = None) -> Solution:
     """Solve a problem with no squares and no polynomial conditions, from any spline `start`."""
     terms = all_terms(problem)
-    tableau = new_tableau(problem, terms, start)
-    optimise(tableau, 0.0)
-    z = exact_vertex(tableau)
+    return optimise(problem, terms, new_tableau(problem, terms, start))
+
+
+def optimise(
+    problem: Problem, terms: PiecewiseLinear, tableau: Tableau, t: float = 0.0
+) -> Solution:
+    """Move the tableau to the optimum, or raise. `terms` has the true slopes, for the gap.
+
+    A start that breaks a constraint is first mended by minimising the violations alone.
+    """
+    z = np.empty(tableau.z.size)
     duals = np.empty(terms.rows.size)
-    objective, gap = duality_gap(tableau, z, terms.below, terms.above, 0.0, duals)
-    return Solution(z, gap / max(objective, problem.floor), "simplex", vertex=True, duals=duals)
-
-
-def optimise(tableau: Tableau, t: float) -> None:
-    """Find a feasible point by minimising the violations alone, and then the optimum; or raise."""
-    constraints = np.flatnonzero(tableau.slopes[:, 0, 0] == -INFINITE_SLOPE)
-    if constraints.size and tableau.rows.take(constraints)(tableau.z).min() < -OFFSET_PERTURBATION:
+    shared = (problem.loss.rows.size, terms.below, terms.above, z, duals)
+    pivots, objective, gap = _solve(tableau, t, _OPTIMUM_IF_FEASIBLE, *shared)
+    if pivots == _INFEASIBLE_START:
+        constraints = terms.below == INFINITE_SLOPE
         violations = np.zeros_like(tableau.slopes)
         violations[constraints, 0, 0] = -1.0
-        solved = descend(tableau._replace(slopes=violations), 0.0, False)
+        pivots, _, _ = _solve(tableau._replace(slopes=violations), 0.0, _FEASIBILITY, *shared)
         worst = -tableau.residual[constraints].min()
-        if solved and worst > _CLEARLY_INFEASIBLE:
+        if pivots != _KEPT_PIVOTING and worst > _CLEARLY_INFEASIBLE:
             raise Infeasible("the simplex method found the constraints infeasible")
         if not worst <= TARGET:
             raise SolverFailure("the simplex method found no feasible point")
-    if not descend(tableau, t, True):
+        pivots, objective, gap = _solve(tableau, t, _OPTIMUM, *shared)
+    if pivots == _KEPT_PIVOTING:
         raise SolverFailure("the simplex method kept pivoting")
+    return Solution(z, gap / max(objective, problem.floor), "simplex", vertex=True, duals=duals)
 
 
 @kernel
-def descend(tableau: Tableau, t: float, to_vertex: bool) -> bool:
-    """Pivot until no edge descends; with `to_vertex`, end at a vertex even along flat edges."""
+def _solve(
+    tableau: Tableau,
+    t: float,
+    aim: int,
+    data: int,
+    below: np.ndarray,
+    above: np.ndarray,
+    z: np.ndarray,
+    duals: np.ndarray,
+) -> tuple[int, float, float]:
+    """Descend, and fill in the true vertex and its multipliers; give pivots, objective and gap."""
+    untied = aim == _OPTIMUM_IF_FEASIBLE
+    for j in range(tableau.basic.size):
+        untied &= tableau.basic[j] < 0
+    if untied:
+        tie_zero_rows(tableau, data)
+    pivots = _descend(tableau, t, aim)
+    if pivots < 0 or aim == _FEASIBILITY:
+        return pivots, 0.0, 0.0
+    solve_for_vertex(tableau, tableau.rows.offset, z)
+    objective, gap = duality_gap(tableau, z, below, above, t, duals)
+    return pivots, objective, gap
+
+
+@subroutine
+def _descend(tableau: Tableau, t: float, aim: int) -> int:
+    """Pivot until no edge descends. An optimum is made a vertex, even along flat edges."""
     p = tableau.basic.size
-    unbounded = tableau.marks
-    unbounded[:] = False
-    refresh(tableau, False)
+    if not refresh(tableau, False) and aim == _OPTIMUM_IF_FEASIBLE:
+        return _INFEASIBLE_START
     fresh = True
     for iteration in range(1, _pivots(_GIVE_UP_AFTER, p)):
         chasing_rounding = iteration >= _pivots(_CHASING_ROUNDING_AFTER, p)
-        j, sense, descent = _steepest_edge(tableau, t, to_vertex, chasing_rounding)
+        j, sense, descent = _steepest_edge(tableau, t, aim != _FEASIBILITY, chasing_rounding)
         # Optimality is believed only of a tableau that has just shed its rounding errors.
         if j < 0 and fresh:
-            return True
+            return iteration - 1
         fresh = j < 0 or iteration % _pivots(_REFRESH_EVERY, p) == 0
         if fresh:
             refresh(tableau, iteration > _pivots(_REFACTORISE_AFTER, p))
-            unbounded[:] = False
         elif not pivot(tableau, j, sense, descent, t):
             untied = tableau.basic[j] < 0
             if not (untied and pivot(tableau, j, -sense, 0.0, t)):
-                unbounded[j] = True
+                tableau.marks[j] = 1  # No row stops this edge; it is passed over until a refresh.
                 fresh = True
-    return False
+    return _KEPT_PIVOTING
 
 
 @subroutine
@@ -99,7 +140,8 @@ def _steepest_edge(
     slopes, unbounded = tableau.slopes, tableau.marks
     best = (-1, 0.0, 0.0)
     steepest = -1.0
-    for j, row in enumerate(tableau.basic):
+    for j in range(tableau.basic.size):
+        row = tableau.basic[j]
         y, error = multiplier(tableau, j, 0)
         if t:
             more, more_error = multiplier(tableau, j, 1)
@@ -113,7 +155,8 @@ def _steepest_edge(
             continue
         squared_length = 1e-300
         for column in range(tableau.z.size):
-            squared_length += tableau.column_weights[column] * tableau.edges[j, column] ** 2
+            entry = tableau.edges[j, column]
+            squared_length += tableau.column_weights[column] * entry * entry
         # An edge that hardly moves the curve gains little, and is still worth taking.
         movement = 1.0 if chasing_rounding else min(np.sqrt(squared_length), 1.0)
         worthwhile = descent > error + _WORTHWHILE * movement

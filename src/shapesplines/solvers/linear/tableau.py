@@ -32,6 +32,9 @@ _CLEARLY_CROSSED = OFFSET_PERTURBATION / 100
 _ROUNDING = 1e-14
 # Gives a length to edges that no row of the data sees.
 _LEAST_COLUMN_WEIGHT = 1e-12
+# Rows and untied edges have entries of about one, so a row of the start that moves by less than
+# this along every edge all but depends on those that are tied already.
+_LEAST_STARTING_PIVOT = 1e-7
 
 
 class Tableau(NamedTuple):
@@ -55,6 +58,11 @@ class Tableau(NamedTuple):
     marks: np.ndarray  # scratch, one for each edge
     coordinates: np.ndarray  # likewise
 
+    def copy(self) -> "Tableau":
+        """Give a state that can be moved on, and its slopes changed, without harm to this one."""
+        moving = ("slopes", "edges", "basic", "z", "side")
+        return self._replace(**{name: getattr(self, name).copy() for name in moving})
+
 
 def all_terms(problem: Problem) -> PiecewiseLinear:
     """List the loss, the penalty and the conditions, in that order, as one sum."""
@@ -72,9 +80,6 @@ def new_tableau(
     """Set up the method at the spline `start`; `change` has the slopes that t multiplies."""
     count = terms.rows.size
     slopes = np.zeros((count, 2, 2))
-    for part, cost in enumerate([terms, change] if change else [terms]):
-        slopes[:, 0, part] = -cost.below
-        slopes[:, 1, part] = cost.above
     z = np.zeros(problem.layout.size) if start is None else start.copy()
     basis = problem.layout.basis()
     tableau = Tableau(
@@ -96,26 +101,36 @@ def new_tableau(
         marks=np.empty(len(basis), np.int64),
         coordinates=np.empty(len(basis)),
     )
-    _perturb(terms.rows, tableau.offset, slopes, tableau.column_weights, problem.loss.rows.size)
+    if change:
+        slopes[:, 0, 1] = -change.below
+        slopes[:, 1, 1] = change.above
+    _perturb(terms, problem.loss.rows.size, tableau.offset, slopes, tableau.column_weights)
     return tableau
 
 
 @kernel
 def _perturb(
-    rows: Rows, offset: np.ndarray, slopes: np.ndarray, column_weights: np.ndarray, data: int
+    terms: PiecewiseLinear,
+    data: int,
+    offset: np.ndarray,
+    slopes: np.ndarray,
+    column_weights: np.ndarray,
 ) -> None:
     """Perturb the offsets and the first `data` slopes, and sum those rows' squares by column."""
+    rows = terms.rows
     for i in range(offset.size):
         # A quadratic hash: fixed numbers in [1, 2) with no linear pattern.
         noise = 1.0 + ((i * i * 40503 + i * 2654435761 + 12345) % 1000003) / 1000003
         # Downwards, so that constraints are only ever relaxed.
         offset[i] = rows.offset[i] - OFFSET_PERTURBATION * noise
+        slopes[i, 0, 0] = -terms.below[i]
+        slopes[i, 1, 0] = terms.above[i]
         if i < data:
             for part in range(2):
                 slopes[i, 0, part] *= 1.0 + _SLOPE_PERTURBATION * noise
                 slopes[i, 1, part] *= 1.0 + _SLOPE_PERTURBATION / noise
             for w in range(rows.value.shape[1]):
-                column_weights[rows.columns[i, w]] += rows.value[i, w] ** 2
+                column_weights[rows.columns[i, w]] += rows.value[i, w] * rows.value[i, w]
 
 
 @inlined
@@ -167,66 +182,88 @@ def eliminate(rows: Rows, edges: np.ndarray, j: int, row: int) -> None:
 
 
 @subroutine
-def _solve_for_vertex(tableau: Tableau, offset: np.ndarray, z: np.ndarray) -> None:
-    """Move z so that the basic rows are zero with the given offsets."""
+def solve_for_vertex(tableau: Tableau, offset: np.ndarray, z: np.ndarray) -> None:
+    """Put in z the point near the tableau's at which the basic rows, with these offsets, are 0."""
     # First z is made a spline again: long steps leave rounding errors as jumps at the knots.
     coordinates = tableau.coordinates
-    for j, column in enumerate(tableau.free):
-        coordinates[j] = z[column]
-    z[:] = 0.0
+    for j in range(coordinates.size):
+        coordinates[j] = tableau.z[tableau.free[j]]
+    for column in range(z.size):
+        z[column] = 0.0
     for j in range(coordinates.size):
         for column in range(z.size):
             z[column] += coordinates[j] * tableau.basis[j, column]
     # The second pass is one step of iterative refinement.
     for _ in range(2):
-        for j, row in enumerate(tableau.basic):
+        for j in range(coordinates.size):
+            row = tableau.basic[j]
             if row >= 0:
                 amount = offset[row] - apply_row(tableau.rows, row, z)
                 for column in range(z.size):
                     z[column] += amount * tableau.edges[j, column]
 
 
-@kernel
-def exact_vertex(tableau: Tableau) -> np.ndarray:
-    """Give the current vertex without the perturbation."""
-    z = tableau.z.copy()
-    _solve_for_vertex(tableau, tableau.rows.offset, z)
-    return z
+@subroutine
+def _tie(tableau: Tableau, row: int, least: float) -> None:
+    """Make a row basic, on the untied edge that moves it most, if that is by more than `least`."""
+    best = -1
+    for j in range(tableau.basic.size):
+        if tableau.basic[j] < 0:
+            rate = abs(apply_row(tableau.rows, row, tableau.edges[j]))
+            if rate > least:
+                best = j
+                least = rate
+    tableau.side[row] = 1.0 if best < 0 else 0.0
+    if best >= 0:
+        tableau.basic[best] = row
+        eliminate(tableau.rows, tableau.edges, best, row)
+
+
+@subroutine
+def tie_zero_rows(tableau: Tableau, data: int) -> None:
+    """Make basic the rows that are zero at the start, each of which would cost a pivot to find.
+
+    The first `data` rows are left out if they form a plateau: neighbours make a poor basis.
+    """
+    rows = tableau.rows
+    count = 0
+    of_data = 0
+    for i in range(rows.offset.size):
+        if abs(apply_row(rows, i, tableau.z) - rows.offset[i]) < OFFSET_PERTURBATION:
+            tableau.candidate[count] = i
+            count += 1
+            of_data += i < data
+    for k in range(of_data if of_data > tableau.basic.size else 0, count):
+        _tie(tableau, tableau.candidate[k], _LEAST_STARTING_PIVOT)
 
 
 @subroutine
 def _refactorise(tableau: Tableau) -> None:
     """Recompute the edges from the basis, by elimination with partial pivoting."""
-    rows, edges, basic = tableau.rows, tableau.edges, tableau.basic
+    edges = tableau.edges
     wanted = tableau.marks
-    for j in range(len(edges)):
-        wanted[j] = basic[j]
-        basic[j] = -1
+    for j in range(wanted.size):
+        wanted[j] = tableau.basic[j]
+        tableau.basic[j] = -1
         for column in range(edges.shape[1]):
             edges[j, column] = tableau.basis[j, column]
-    for row in wanted:
-        if row < 0:
-            continue
-        best = -1
-        largest = 0.0
-        for j in range(len(edges)):
-            if basic[j] < 0 and abs(apply_row(rows, row, edges[j])) > largest:
-                best = j
-                largest = abs(apply_row(rows, row, edges[j]))
-        if best >= 0:
-            basic[best] = row
-            eliminate(rows, edges, best, row)
-        else:
-            tableau.side[row] = 1.0  # The row depends on the others, and is basic no more.
+    for j in range(wanted.size):
+        if wanted[j] >= 0:
+            _tie(tableau, wanted[j], 0.0)
 
 
 @subroutine
-def refresh(tableau: Tableau, refactorise: bool) -> None:
-    """Recompute residuals and gradient and, if asked, the edges, to shed rounding errors."""
+def refresh(tableau: Tableau, refactorise: bool) -> bool:
+    """Shed rounding errors, in the edges too if asked; tell whether the point is feasible."""
     if refactorise:
         _refactorise(tableau)
-    _solve_for_vertex(tableau, tableau.offset, tableau.z)
-    tableau.gradient[:] = 0.0
+    solve_for_vertex(tableau, tableau.offset, tableau.z)
+    for column in range(tableau.z.size):
+        tableau.gradient[0, column] = 0.0
+        tableau.gradient[1, column] = 0.0
+    for j in range(tableau.marks.size):
+        tableau.marks[j] = 0
+    feasible = True
     for i in range(tableau.offset.size):
         side = tableau.side[i]
         if not side:
@@ -235,7 +272,9 @@ def refresh(tableau: Tableau, refactorise: bool) -> None:
         tableau.residual[i] = apply_row(tableau.rows, i, tableau.z) - tableau.offset[i]
         if tableau.slopes[i, 0, 0] == -INFINITE_SLOPE:
             side = 1.0
+            feasible &= tableau.residual[i] > -_CLEARLY_CROSSED
         elif side * tableau.residual[i] < -_CLEARLY_CROSSED:
             side = -side
         tableau.side[i] = 0.0
         set_side(tableau, i, side)
+    return feasible

@@ -1,0 +1,110 @@
+"""Regression splines on subsets of the same knots, from one tableau.
+
+A spline lacks a knot if its highest derivative does not jump there. So leaving a knot out is a
+penalty on that jump which no gain can pay for, and a few pivots lead from one subset to the next.
+Whatever the penalty, and with rows merged or shapes imposed at the knots alone, the loss that is
+found is a lower bound on the subset's.
+"""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from shapesplines.programs.quantile import QuantileProgram
+from shapesplines.solvers.linear.aggregation import is_small, relaxation
+from shapesplines.solvers.linear.simplex import optimise
+from shapesplines.solvers.linear.tableau import Tableau, all_terms, new_tableau
+from shapesplines.solvers.problem import (
+    TARGET,
+    TOLERANCE,
+    PiecewiseLinear,
+    Solution,
+    SolverFailure,
+)
+
+# Every subset inherits the shortest piece, over which the highest derivative can be the inverse of
+# this. Optima were seen to be missed from 1e-12 on.
+_SHORTEST_POWER = 1e-8
+
+
+class Trial(NamedTuple):
+    """A lower bound on a subset's loss, in standard units, and its solution if that attains it."""
+
+    loss: float
+    solution: Solution | None = None
+
+
+class KnotSubsets:
+    """The subsets of `knots`, on which `program` is stated; `z` is any spline near its optimum."""
+
+    def __init__(self, program: QuantileProgram, knots: np.ndarray, z: np.ndarray | None) -> None:
+        problem = program.problem([0.0])
+        self.knots = knots
+        self.has_every_row = z is None or is_small(problem)
+        if z is not None and not self.has_every_row:
+            problem = relaxation(problem, z)
+        self._jumps = program.space.mesh.jump_rows()
+        self._problem = replace(problem, penalty=PiecewiseLinear.uniform(self._jumps, 0.0, 0.0))
+        self._constraints = problem.conditions.one_sided()
+        self._prohibitive = program.largest_lam
+        self._terms = all_terms(self._problem)
+        self._first = new_tableau(self._problem, self._terms, z)
+        self._tableaus: dict[bytes, Tableau] = {}
+        self._trials: dict[bytes, Trial] = {}
+        self.trial(knots, knots)
+        self._first = self._tableaus.get(knots.tobytes(), self._first)
+
+    def includes(self, knots: np.ndarray) -> bool:
+        """Tell whether `knots`, which have the same two ends, are among these."""
+        return set(knots.tolist()) <= set(self.knots.tolist())
+
+    def trial(self, knots: np.ndarray, near: np.ndarray) -> Trial:
+        """Solve on `knots`, from the optimum on the knots `near` if that is known."""
+        key = knots.tobytes()
+        if key not in self._trials:
+            if not self.includes(knots):
+                return Trial(0.0)
+            tableau = self._tableaus.get(near.tobytes(), self._first).copy()
+            try:
+                self._trials[key] = self._solved(self.knots.searchsorted(knots), tableau)
+                self._tableaus[key] = tableau
+            except SolverFailure:
+                self._trials[key] = Trial(0.0)
+        return self._trials[key]
+
+    def _solved(self, places: np.ndarray, tableau: Tableau) -> Trial:
+        problem = self._problem
+        terms = self._terms
+        penalties = np.full(self.knots.size, self._prohibitive)
+        penalties[places] = 0.0
+        penalties = penalties[1:-1]
+        of_jumps = slice(problem.loss.rows.size, problem.n_rows)
+        terms.below[of_jumps] = terms.above[of_jumps] = penalties
+        tableau.slopes[of_jumps, 0, 0] = -penalties
+        tableau.slopes[of_jumps, 1, 0] = penalties
+        solution = optimise(problem, terms, tableau)
+        if not solution.gap <= TOLERANCE:
+            raise SolverFailure("the simplex method lost accuracy")
+        z = solution.z
+        loss = problem.loss.cost(z)
+        if not self.has_every_row:
+            return Trial(loss)
+        lacks_the_others = penalties @ np.abs(self._jumps(z)) <= TARGET * self._prohibitive
+        margins = self._constraints(z)
+        if problem.conditions.segments.size:
+            margins = np.append(margins, problem.conditions.segments.dips(z)[1])
+        if not (lacks_the_others and margins.min(initial=0.0) >= -TARGET):
+            return Trial(loss)
+        pieces = z.reshape(self.knots.size - 1, -1)[places[:-1]]
+        return Trial(loss, Solution(pieces.ravel(), solution.gap, solution.solver, vertex=True))
+
+
+def subsets_of(
+    program: QuantileProgram, knots: np.ndarray, z: np.ndarray | None
+) -> KnotSubsets | None:
+    """Set up the subsets, unless the program lacks some of `knots` or has them too uneven."""
+    mesh = program.space.mesh
+    if mesh.knots.size != knots.size or mesh.layout.gaps.min() ** mesh.degree < _SHORTEST_POWER:
+        return None
+    return KnotSubsets(program, knots, z)
