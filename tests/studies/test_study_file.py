@@ -6,6 +6,7 @@ import pytest
 
 from shapesplines import Concave, Convex, Increasing
 from shapesplines.studies import load_study
+from shapesplines.studies.definition.study_file import read_yaml, study_settings
 
 ROOT = Path(__file__).parents[2]
 TEXT = """\
@@ -163,6 +164,25 @@ def test_an_extension_of_chan_may_drop_scenarios_and_keeps_the_data_sets():
     "path", sorted(ROOT.glob("workflows/studies/*.yaml")), ids=lambda p: p.stem
 )
 def test_shipped_studies_are_valid(path):
-    if ".R:" in path.read_text(encoding="utf-8") and not shutil.which("Rscript"):
+    methods = study_settings(read_yaml(path), path)["methods"]
+    if ".R:" in str(methods) and not shutil.which("Rscript"):
         pytest.skip("needs R")
     assert load_study(path).name == path.stem
+
+
+def test_a_truth_may_have_its_own_design_error_and_sigma():
+    own = {"design": {"use": "tied", "levels": 4}, "error": "skewed", "sigma": 2}
+    shared = {"n": [20, 40], "sigma": [0.1, 0.2]}
+
+    def scenarios(**factors):
+        methods = {"free": {"use": "SCSS"}}
+        return load_study({"replicates": 1, "methods": methods, "scenarios": factors}).scenarios
+
+    mixed = scenarios(truth=[{"use": "cubic", "with": own}, "dip"], **shared)
+    apart = scenarios(truth="cubic", **shared | own) + scenarios(truth="dip", **shared)
+    assert len(mixed) == 6
+    assert [item.labels for item in mixed] == [item.labels for item in apart]
+    for one, other in zip(mixed, apart, strict=True):
+        assert one.draw(0).y.tolist() == other.draw(0).y.tolist()
+    with pytest.raises(ValueError, match="design"):
+        scenarios(truth={"use": "cubic", "with": {"desing": "tied"}}, **shared)

@@ -1,4 +1,4 @@
-# The R methods of accuracy.py. Each returns its fitted curve at `at`.
+# The R methods of the studies accuracy_*.yaml. Each returns its fitted curve at `at`.
 # A shape arrives as text, such as c("increasing", "concave").
 
 # The packages' default of ten basis functions is far too few for these curves.
@@ -23,14 +23,14 @@ shaped_scasm <- function(x, y, at, shape) {
 }
 
 # The adaptive smoother has 40 basis functions, so a few doses get a plain cubic spline.
-adaptive_gam <- function(x, y, at, shape) {
+adaptive_gam <- function(x, y, at) {
   k <- basis_size(x)
   model <- if (length(unique(x)) > 40) y ~ s(x, bs = "ad") else y ~ s(x, bs = "cr", k = k)
   fit <- mgcv::gam(model, data = data.frame(x, y), method = "REML")
   predict(fit, data.frame(x = at))
 }
 
-free_qgam <- function(x, y, at, shape, tau) {
+free_qgam <- function(x, y, at, tau) {
   model <- as.formula(sprintf("y ~ s(x, bs = 'cr', k = %d)", basis_size(x)))
   fit <- qgam::qgam(model, data = data.frame(x, y), qu = tau, control = list(progress = FALSE))
   predict(fit, data.frame(x = at))

@@ -42,7 +42,7 @@ properties:
       error: {$ref: "#/$defs/values", items: {$ref: "#/$defs/choice"}}
       design: {$ref: "#/$defs/values", items: {$ref: "#/$defs/choice"}}
       n: {$ref: "#/$defs/values", items: {type: integer, minimum: 1}}
-      sigma: {$ref: "#/$defs/values", items: {type: number, minimum: 0, maximum: 1.0e+300}}
+      sigma: {$ref: "#/$defs/values", items: {$ref: "#/$defs/sigma"}}
       tau: {$ref: "#/$defs/values", items: {$ref: "#/$defs/level"}}
   data:
     description: a label for each real data set, followed by its file and columns
@@ -99,6 +99,7 @@ properties:
     additionalProperties: {$ref: "#/$defs/choice"}
 $defs:
   values: {type: array, minItems: 1, uniqueItems: true}
+  sigma: {type: number, minimum: 0, maximum: 1.0e+300}
   level:
     description: a quantile level between 0 and 1, or "mean"
     anyOf:
@@ -116,3 +117,11 @@ $defs:
     $ref: "#/$defs/choice"
     properties:
       domain: {type: array, items: {type: number}, minItems: 2, maxItems: 2}
+      with:
+        description: the error, design or sigma that this truth has in place of the study's
+        type: object
+        additionalProperties: false
+        properties:
+          error: {$ref: "#/$defs/choice"}
+          design: {$ref: "#/$defs/choice"}
+          sigma: {$ref: "#/$defs/sigma"}

@@ -25,7 +25,7 @@ _BUILT_IN: dict[str, Any] = {
     "design": DESIGNS,
 }
 # Keys that are about a function, and so are not passed to it.
-_OWN_KEYS = {"truth": ("shape", "domain"), "error": ("quantile",), "design": ()}
+_OWN_KEYS = {"truth": ("shape", "domain", "with"), "error": ("quantile",), "design": ()}
 # The study itself supplies x; rng and x; and rng and n.
 _LEADING_ARGUMENTS = {"truth": 1, "error": 2, "design": 2}
 
@@ -89,7 +89,7 @@ class Choice:
 
 
 def build_simulations(settings: dict[str, Any], origins: Origins) -> list[DefinedScenario]:
-    """Return every combination of the factors."""
+    """Return every combination of the factors, of which a truth may fix some for itself."""
     factors = dict(settings["scenarios"])
     for kind in ("truth", "error", "design"):
         place = f"scenarios.{kind}"
@@ -98,11 +98,23 @@ def build_simulations(settings: dict[str, Any], origins: Origins) -> list[Define
             for label, count in Counter(choice.label for choice in factors[kind]).items():
                 if count > 1:
                     raise ValueError(f"two are called {label!r}; give each its own `label`.")
-    combinations = itertools.product(*(factors[factor] for factor in FACTORS))
+    combinations: list[tuple[Any, ...]] = []
+    for truth in factors["truth"]:
+        with located(f"scenarios.truth ({truth.label})"):
+            own = factors | _own_factors(truth)
+        combinations += itertools.product(*(own[factor] for factor in FACTORS))
     return [
         _simulation(number, dict(zip(FACTORS, values, strict=True)), settings)
         for number, values in enumerate(combinations, start=1)
     ]
+
+
+def _own_factors(truth: Choice) -> dict[str, list[Any]]:
+    """Return the truth, and the values that its `with` puts in the place of the study's."""
+    own = {"truth": [truth]}
+    for factor, value in truth.entry.get("with", {}).items():
+        own[factor] = [value if factor == "sigma" else Choice(factor, value, truth.folder)]
+    return own
 
 
 def _simulation(number: int, values: dict[str, Any], settings: dict[str, Any]) -> DefinedScenario:
