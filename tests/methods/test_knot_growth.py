@@ -31,13 +31,14 @@ def test_more_knots_do_as_well(case, shape, limit, model):
     assert largest_error(model, *case()) < limit
 
 
-def test_knots_are_added_only_near_the_feature():
+def test_knots_are_added_only_near_the_feature_and_the_ends():
     x, y, _ = ordinary.transition()
     first = SCSS(lam=1e-9).fit(x, y).knots_
     added = np.setdiff1d(SCSS().fit(x, y).knots_, first)
     assert first.size == 63
     assert added.size > 10
-    assert np.mean(np.abs(added - 0.6) < 0.15) > 0.9
+    inner = added[np.abs(added - 0.5) < 0.49]
+    assert np.mean(np.abs(inner - 0.6) < 0.15) > 0.9
 
 
 def test_many_oscillations_get_many_knots():
@@ -69,3 +70,25 @@ def test_noise_adds_few_knots(noise):
         y = x**2 + 0.1 * errors * (20 * x if noise == "growing" else 1)
         counts.append(SCSS(lam="gcv", lam_grid=[1e-6]).fit(x, y).knots_.size)
     assert np.mean(counts) < 1.25 * 57  # The number to begin with.
+
+
+@pytest.mark.parametrize(
+    "recorded", [lambda y: np.clip(y, 0, 1), np.round], ids=["clipped", "rounded"]
+)
+def test_stretches_without_noise_add_few_knots(recorded):
+    rng = np.random.default_rng(0)
+    x = rng.lognormal(size=1000)
+    y = recorded(0.5 + 0.75 * np.log(x) + rng.normal(0, 0.1, x.size))
+    assert SCSS(lam="gcv", lam_grid=[1e-6]).fit(x, y).knots_.size < 2 * 51
+
+
+def test_a_sharp_bend_in_the_first_few_rows_gets_knots():
+    assert largest_error(SCSS(), *ordinary.incomes()) < 0.04
+
+
+@pytest.mark.filterwarnings("ignore::shapesplines.SelectionWarning")
+def test_exact_data_that_are_rough_everywhere_stop_at_the_limit():
+    x = np.sort(np.random.default_rng(0).uniform(size=1000))
+    model = SCSS()
+    assert largest_error(model, x, np.arange(1000), np.arange(1000)) < 3
+    assert model.knots_.size == 200
