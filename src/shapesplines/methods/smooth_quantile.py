@@ -4,7 +4,6 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from scipy.interpolate import PPoly
 
 from shapesplines.losses.check import CheckLoss
 from shapesplines.methods import settings
@@ -12,15 +11,16 @@ from shapesplines.methods.base import Fit
 from shapesplines.methods.quantile_base import LevelsEstimator
 from shapesplines.methods.registry import registered
 from shapesplines.methods.scss import SCSS
+from shapesplines.methods.uncertainty import quiet_fit
 from shapesplines.programs.conflicts import conflicts_named
 from shapesplines.programs.least_squares import LeastSquares
 from shapesplines.sample import Sample
 from shapesplines.selection.quantiles.centre import Smoothed, find_centre
 from shapesplines.selection.quantiles.levels import fit_level
-from shapesplines.selection.quantiles.shaping import with_shapes
+from shapesplines.selection.quantiles.limits import Limits, uncensored
+from shapesplines.selection.quantiles.shaping import Shaper
 from shapesplines.shapes import Constraint, Shape
 from shapesplines.splines.knots import natural_mesh
-from shapesplines.splines.mesh import Mesh
 from shapesplines.splines.space import Space
 
 
@@ -75,25 +75,25 @@ class SmoothQuantile(LevelsEstimator):
     def _fit(self, sample: Sample, shapes: tuple[Constraint, ...]) -> Fit:
         taus = self._levels()
         settings.lam_or_rule(self.lam, ("auto",))
-        centre = find_centre(sample, self._smooth)
-        levels = [fit_level(sample, centre, tau) for tau in taus]
+        limits = Limits.of(sample.y)
+        if limits.finite:  # Measured from a limit, a curve lies on it without a rounding error.
+            sample = replace(sample, units=replace(sample.units, y_centre=limits.finite[0]))
+        rows = uncensored(sample, limits)
+        centre = find_centre(rows, self._smooth)
+        levels = [fit_level(rows, centre, tau, limits) for tau in taus]
         smoothed = centre.smoothed
-        space = Space(natural_mesh(smoothed.knots, 2, sample.units, shapes), shapes)
-        middle = _on_mesh(smoothed.curve, space.mesh, sample.units.y_centre)
-        offsets = [centre.trends.space.curve(level.z) for level in levels]
-        targets = [middle + _on_mesh(offset, space.mesh, 0.0) for offset in offsets]
-        with conflicts_named(space):
-            solution = with_shapes(
-                sample, space, targets, taus, centre.scale, smoothed.lam, self.solver
-            )
-        curves = solution.z.reshape(len(taus), -1)
+        with conflicts_named(Space(natural_mesh(smoothed.knots, 2, sample.units, shapes), shapes)):
+            shaper = Shaper(sample, shapes, limits, centre, self.solver)
+            shaped = shaper([level.curve for level in levels], taus)
+        space = replace(shaped.space, curves=1)
+        curves = shaped.solution.z.reshape(len(taus), -1)
         fitted = [space.curve(z)(sample.x) for z in curves]
         losses = [CheckLoss(tau).value(sample.y, g) for tau, g in zip(taus, fitted, strict=True)]
         squares = LeastSquares(sample, space)
         return Fit(
-            space=replace(space, curves=len(taus)),
-            solution=solution,
-            knots=smoothed.knots,
+            space=shaped.space,
+            solution=shaped.solution,
+            knots=shaped.knots_among(sample),
             lam=self._like_tau([smoothed.lam] * len(taus)),
             loss=self._like_tau(np.dot(losses, sample.weights)),
             penalty=self._like_tau([squares.parts(z)[1] for z in curves]),
@@ -105,14 +105,5 @@ class SmoothQuantile(LevelsEstimator):
         return {"lam": float(np.ravel(lam)[0])}
 
     def _smooth(self, sample: Sample) -> Smoothed:
-        fit = SCSS(lam=self.lam)._fit(sample, ())
-        return Smoothed(fit.space.curve(fit.solution.z), fit.knots, fit.df, fit.lam, fit.selection)
-
-
-def _on_mesh(curve: PPoly, mesh: Mesh, origin: float) -> np.ndarray:
-    """Give the coefficients of ``curve - origin``, for a mesh that has all its knots."""
-    units = mesh.units
-    orders = np.arange(mesh.degree + 1)
-    pieces = np.column_stack([curve(mesh.knots[:-1], nu) for nu in orders])
-    pieces[:, 0] -= origin
-    return (pieces * units.x_scale**orders / units.y_scale).ravel()
+        mean = quiet_fit(SCSS(lam=self.lam), sample.x, sample.y, sample.weights)
+        return Smoothed(mean.spline_, mean.knots_, mean.df_, mean.lam_, mean.selection_)

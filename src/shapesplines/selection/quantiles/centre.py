@@ -9,21 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.interpolate import PPoly
-from scipy.ndimage import maximum_filter1d, median_filter, minimum_filter1d
 
 from shapesplines.losses.smoothed_check import SmoothedCheckLoss
 from shapesplines.sample import Sample
 from shapesplines.selection import Selection
-from shapesplines.selection.quantiles.limits import uncut_scale
-from shapesplines.selection.quantiles.trends import Trend, TrendSmoother, with_response
-
-# Two outliers in a row do not move a running median of this length, and it follows a jump exactly.
-_WINDOW = 5
-# From this many rows at each x on average, the medians at each x are robust by themselves.
-_ENOUGH_TIES = 3
-# The first fit is to data pulled to within this many typical distances of the running median.
-_REACH = 2.0
-_TYPICAL = 0.75
+from shapesplines.selection.quantiles.outliers import running_median
+from shapesplines.selection.quantiles.trends import Trend, TrendSmoother
+from shapesplines.selection.quantiles.weights import nearby_weights, pseudo_data, with_response
 
 # The spread is a mean absolute residual, which is 0.8 of a normal standard deviation. In spreads:
 # the bandwidth, at which the centre is nearly as efficient as a mean under normal noise;
@@ -56,36 +48,37 @@ class Smoothed(NamedTuple):
 class Centre(NamedTuple):
     """The central curve and the spread about it.
 
-    `scale` is the spread at the data, kept positive. `pull` and `spread_pull` are about how far
-    each row has drawn the centre and the spread towards itself.
+    `scale` is the spread at the data, kept positive. `residuals` and `spread_residuals` are those
+    of the pseudo-data to which the centre and the spread were fitted.
     """
 
     smoothed: Smoothed
     values: np.ndarray
-    pull: np.ndarray
+    residuals: np.ndarray
     trends: TrendSmoother
     spread: Trend
     scale: np.ndarray
-    spread_pull: np.ndarray
+    spread_residuals: np.ndarray
 
 
 def find_centre(sample: Sample, smoother: Callable[[Sample], Smoothed]) -> Centre:
     """Smooth the data with their outliers pulled in, and then take one step of Fisher scoring."""
-    medians, reach = _running_median(sample)
+    medians, reach = running_median(sample)
     response = np.clip(sample.y, medians - reach, medians + reach)
-    smoothed = smoother(with_response(sample, response, np.ones(len(sample))))
-    first = _about(smoothed, response, sample)
+    # The first fit is only a start, so it can do without the noise that heavy rows would bring.
+    rows = with_response(sample, response, np.minimum(nearby_weights(sample) / sample.weights, 1))
+    first = _about(smoother(rows), rows.y, sample)
     start = _mended(first, medians, sample.y)
     loss = SmoothedCheckLoss(0.5, _BANDWIDTH)
     gradient, curvature = loss.derivatives(sample.y / first.scale, start / first.scale)
-    response = start - first.scale * gradient / np.average(curvature, weights=sample.weights)
-    smoothed = smoother(with_response(sample, response, first.scale**-2))
-    return _about(smoothed, response, sample)
+    steps = -first.scale * gradient / np.average(curvature, weights=sample.weights)
+    rows = pseudo_data(sample, start, steps, first.scale**-2)
+    return _about(smoother(rows), rows.y, sample)
 
 
 def own_pull(residuals: np.ndarray, df: float) -> np.ndarray:
     """Give how far a fit moves when a row is left out, if all rows have the same leverage."""
-    return residuals * df / max(residuals.size - df, 1.0)
+    return residuals * max(df, 0.0) / max(residuals.size - df, 1.0)
 
 
 def _mended(centre: Centre, medians: np.ndarray, y: np.ndarray) -> np.ndarray:
@@ -107,34 +100,9 @@ def _about(smoothed: Smoothed, response: np.ndarray, sample: Sample) -> Centre:
     sizes = np.abs(sample.y - values + pull)
     for _ in range(_SPREAD_STEPS):
         capped = np.minimum(sizes, _LARGEST_RESIDUAL * scale)
-        spread = trends(capped, scale**-2)
+        rows = pseudo_data(sample, scale, capped - scale, scale**-2)
+        spread = trends(rows, len(rows))
         scale = np.maximum(spread.values, _LEAST_SHARE * capped.mean()) + least
-        scale = uncut_scale(scale, sample.y)
-    spread_pull = own_pull(capped - spread.values, spread.df - 1)
-    return Centre(smoothed, values, pull, trends, spread, scale, spread_pull)
-
-
-def _running_median(sample: Sample) -> tuple[np.ndarray, np.ndarray]:
-    """Give a rough curve at the data, and the distance from it beyond which a row is suspect."""
-    starts = sample.x.searchsorted(sample.distinct)
-    counts = np.diff(starts, append=len(sample))
-    # Rows with the same x are sorted by y.
-    medians = (sample.y[starts + (counts - 1) // 2] + sample.y[starts + counts // 2]) / 2
-    variation = np.zeros(medians.size)
-    if counts.mean() < _ENOUGH_TIES and medians.size >= _WINDOW:
-        medians = median_filter(medians, _WINDOW, mode="nearest")
-        # A running median cuts off peaks, by less than it varies nearby.
-        inner = np.pad(medians[1:-1], 1, mode="edge")
-        variation = maximum_filter1d(inner, _WINDOW + 2) - minimum_filter1d(inner, _WINDOW + 2)
-        medians[0] = _end_value(sample.distinct, medians)
-        medians[-1] = _end_value(sample.distinct[::-1], medians[::-1])
-    medians = np.repeat(medians, counts)
-    typical = np.quantile(np.abs(sample.y - medians), _TYPICAL)
-    return medians, _REACH * (typical + np.repeat(variation, counts))
-
-
-def _end_value(x: np.ndarray, y: np.ndarray) -> float:
-    """Keep the first y within twice the step that the next two foretell (Tukey 1977)."""
-    # An x far beyond the others may be that many more steps away.
-    steps = max((x[0] - x[1]) / (x[1] - x[_WINDOW - 1]), 1.0)
-    return float(np.median([y[0], y[1], y[1] + 2 * steps * (y[1] - y[2])]))
+    return Centre(
+        smoothed, values, response - values, trends, spread, scale, rows.y - spread.values
+    )

@@ -31,12 +31,6 @@ class Trend(NamedTuple):
     df: float
 
 
-def with_response(sample: Sample, y: np.ndarray, precisions: np.ndarray) -> Sample:
-    """Replace y, and multiply the weights by `precisions` without changing their total."""
-    weights = sample.weights * precisions
-    return replace(sample, y=y, weights=weights * (sample.weights.sum() / weights.sum()))
-
-
 class TrendSmoother:
     """The posterior mean over a constant, a line and splines, on a few of the given knots."""
 
@@ -53,11 +47,11 @@ class TrendSmoother:
         z[:, 0] = value / self.sample.units.y_scale
         return Trend(z.ravel(), np.full(len(self.sample), value), 1.0)
 
-    def __call__(self, y: np.ndarray, precisions: np.ndarray) -> Trend:
-        """Smooth values whose variances are inversely proportional to `precisions`."""
-        n = y.size
-        mean = np.average(y, weights=self.sample.weights * precisions)
-        centred = with_response(self.sample, y - mean, precisions)
+    def __call__(self, rows: Sample, count: float) -> Trend:
+        """Smooth other values, with other weights, at the same x; they are worth `count` rows."""
+        n = round(count)
+        mean = np.average(rows.y, weights=rows.weights)
+        centred = replace(self.sample, y=rows.y - mean, weights=rows.weights)
         decomposition = decompose(residual_rows(centred, self.space), self._basis, 2)
         target = decomposition.target
         splines = smoothness(decomposition, n, _DECAYS)
