@@ -1,6 +1,5 @@
 """What the quantile methods share: levels and, for linear programs, paths and the final fit."""
 
-from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,11 +11,11 @@ from shapesplines.methods.base import Fit, SplineEstimator
 from shapesplines.methods.paths import Path
 from shapesplines.programs import path
 from shapesplines.programs.conflicts import conflicts_named
-from shapesplines.programs.quantile import QuantileFit, QuantileProgram
+from shapesplines.programs.pooling import in_order
+from shapesplines.programs.quantile import QuantileProgram
 from shapesplines.sample import Sample, as_vector
 from shapesplines.selection.search import Search
 from shapesplines.shapes import Constraint
-from shapesplines.solvers.problem import TARGET
 
 
 class Design(NamedTuple):
@@ -107,11 +106,9 @@ class QuantileEstimator(LevelsEstimator):
                 else:
                     fits.append(single.solve([lams[level] / program.lam_unit], self.solver))
             standard = [lam / program.lam_unit for lam in lams]
-            fit = (
-                fits[0]
-                if len(taus) == 1
-                else self._ordered(program.with_levels(taus), standard, fits)
-            )
+            fit = fits[0]
+            if len(taus) > 1:
+                fit = in_order(program.with_levels(taus), standard, fits, self.solver)
         solution = fit.solution
         measures = fit.program.measure(fit.program.split(solution.z), np.array(taus), solution.zero)
         df = getattr(measures, self._count())
@@ -139,19 +136,6 @@ class QuantileEstimator(LevelsEstimator):
         if len(given) != count:
             raise ValueError(f"lam lists {len(given)} values for {count} levels of tau")
         return [settings.lam_or_rule(lam, ("sic",)) for lam in given]
-
-    def _ordered(
-        self, program: QuantileProgram, lams: list[float], separate: list[QuantileFit]
-    ) -> QuantileFit:
-        """Fit the levels jointly, unless the separate fits are in order and so optimal already."""
-        knots = np.unique(np.concatenate([fit.program.space.mesh.knots for fit in separate]))
-        space = program.space.with_knots(knots)
-        z = [fit.program.space.mesh.express(fit.solution.z, space.mesh) for fit in separate]
-        least_exact = max((fit.solution for fit in separate), key=lambda solution: solution.gap)
-        together = QuantileFit(program.with_space(space), replace(least_exact, z=np.concatenate(z)))
-        if space.violation(together.solution.z) <= 10 * TARGET:
-            return together
-        return program.solve(lams, self.solver, near=together)
 
     def _single_level(self, x: ArrayLike, y: ArrayLike, weights: ArrayLike | None) -> Design:
         taus = self._levels()

@@ -10,6 +10,10 @@ with y the multipliers of the data. If every |m(t)| <= lam (1 + e), all multipli
 1 + e are feasible on the full mesh, so the relative gap is at most e more than the coarse one.
 Otherwise the worst knots of each piece join the mesh. Several curves are priced one by one: their
 order is imposed at the coarse knots, where every tent is zero.
+
+A bound on the slope of a piece, with multiplier c, stands for one on each gap inside it, and c may
+be shared among those at will. With C(t) of it left of t, m(t) gains C(t) - c (t - a) / (b - a). So
+C moves from 0 towards c only as far as it must to keep m(t) within lam.
 """
 
 from collections.abc import Callable, Sequence
@@ -18,31 +22,46 @@ from dataclasses import replace
 import numpy as np
 
 from shapesplines.compiling import kernel
-from shapesplines.shapes import Bounds
-from shapesplines.solvers.cutting import Solver
-from shapesplines.solvers.problem import TARGET, Infeasible, Problem, Solution, SolverFailure
+from shapesplines.shapes import Bounds, anchors
+from shapesplines.solvers import dispatch
+from shapesplines.solvers.problem import (
+    TARGET,
+    Infeasible,
+    Problem,
+    Solution,
+    SolverFailure,
+)
 from shapesplines.splines.knots import around_anchors, quantile_knots
 from shapesplines.splines.space import Space
 
 # The share by which a multiplier may exceed lam; it is added to the gap.
 _EXCESS = 20 * TARGET
 # These change only the time taken, and were set by profiling. Generation always wins on the longest
-# meshes, and on long ones with so many knots for each bend. It stops at a quarter of the knots.
+# meshes, and on long ones with so many knots for each bend. It stops at a share of the knots.
 _LONGEST_MESH = 3000
 _LONG_MESH = 500
 _KNOTS_FOR_A_BEND = 50
 _FULL_MESH_BEYOND = 1 / 4
-_FEWEST_KNOTS = 16
+_FULL_MESH_BEYOND_IF_INTERIOR = 1 / 25
+_FEWEST_KNOTS = 32
 _MOST_ROUNDS = 60
+# From a similar fit it takes few rounds, and wins with so many knots for each bend of that fit.
+_KNOTS_FOR_A_KNOWN_BEND = 70
+# Up to so many knots of a similar fit are all kept, since a round costs more than they do.
+_KNOTS_KEPT = 64
+
+#: A solution close to the optimum, and its space.
+Near = tuple[Space, np.ndarray]
 
 
-def generation_is_faster(knots: int, rows: int, lam: float) -> bool:
+def generation_is_faster(knots: int, rows: int, lam: float, near: Near | None) -> bool:
     """Tell whether generating knots is likely to be faster than solving on all of them at once."""
-    if lam <= 0:
+    if lam <= 0 or knots * _FULL_MESH_BEYOND <= _FEWEST_KNOTS:
         return False
-    return knots >= min(
-        _LONGEST_MESH, max(_LONG_MESH, _KNOTS_FOR_A_BEND * _expected_bends(rows, lam))
-    )
+    if near is not None and knots >= _KNOTS_FOR_A_KNOWN_BEND * _bends(near).size:
+        return True
+    needed = max(_LONG_MESH, _KNOTS_FOR_A_BEND * _expected_bends(rows, lam))
+    return knots >= (min(_LONGEST_MESH, needed) if near is None else needed)
 
 
 def _expected_bends(rows: int, lam: float) -> float:
@@ -50,52 +69,69 @@ def _expected_bends(rows: int, lam: float) -> float:
     return 0.5 * rows ** (1 / 3) / lam ** (2 / 3)
 
 
+def _bends(near: Near) -> np.ndarray:
+    """List the inner knots at which any of the curves bends."""
+    space, z = near
+    slopes = z[1::2].reshape(space.curves, -1)
+    bent = np.abs(slopes[:, 1:] - slopes[:, :-1]) > TARGET
+    return space.mesh.knots[1:-1][bent.any(axis=0)]
+
+
 def solve_on_few_knots(
     build: Callable[[Space], Problem],
-    solve: Solver,
     full: Space,
     x: np.ndarray,
     lams: Sequence[float],
-    near: tuple[Space, np.ndarray] | None = None,
+    near: Near | None = None,
 ) -> tuple[Space, Problem, Solution]:
-    """Minimise ``build(full)`` on some of its knots, with `solve` for each coarse problem.
+    """Minimise ``build(full)`` on some of its knots.
 
-    Each curve has one of `lams`, and a row of the loss for each sorted `x`. `near` is a solution
-    close to the optimum, with its space.
+    Each curve has one of `lams`, and a row of the loss for each sorted `x`.
     """
     knots = full.mesh.knots
-    first = int(min(_expected_bends(x.size, min(lams)), knots.size))
-    always = knots[around_anchors(knots, full.shapes)]
-    known = () if near is None else near[0].mesh.knots
-    chosen = np.unique(
-        np.concatenate([quantile_knots(knots, max(first, _FEWEST_KNOTS)), always, known])
-    )
+    places = np.arange(knots.size)
+    chosen = np.zeros(knots.size, np.bool_)
+    first = _FEWEST_KNOTS
+    if near is None:
+        first = max(first, int(min(_expected_bends(x.size, min(lams)), knots.size)))
+    else:
+        known = near[0].mesh.knots
+        chosen[knots.searchsorted(known if known.size < _KNOTS_KEPT else _bends(near))] = True
+    chosen[quantile_knots(places, first)] = True
+    if anchors(full.shapes):
+        chosen[around_anchors(knots, full.shapes)] = True
     allowed = _allowed_bends(full)
+    scale = full.mesh.units.x_scale
     for _ in range(_MOST_ROUNDS):
-        space = full.with_knots(chosen) if chosen.size < _FULL_MESH_BEYOND * knots.size else full
+        coarse = knots[chosen]
+        space = full if _too_many(coarse.size, knots.size) else full.with_knots(coarse)
         problem = build(space)
         start = None if near is None else near[0].express(near[1], space.mesh)
         try:
-            solution = solve(problem, start)
+            solution = dispatch.first_optimal(problem, dispatch.linear_attempts(problem, start))
         except Infeasible:
             if space is full:
                 raise
-            chosen = np.union1d(chosen, quantile_knots(knots, int(chosen.size / _FULL_MESH_BEYOND)))
+            chosen[quantile_knots(places, int(coarse.size / _FULL_MESH_BEYOND))] = True
             continue
         if space is full:
             return space, problem, solution
-        of_bends = _bend_multipliers(problem, solution.duals)
+        of_bends, of_slopes = _multipliers(problem, solution.duals)
         of_data = solution.duals[: len(lams) * x.size].reshape(len(lams), -1)
-        priced = [
-            _price(knots, allowed, chosen, bends, x, duals, lam, full.mesh.units.x_scale)
-            for bends, duals, lam in zip(of_bends, of_data, lams, strict=True)
-        ]
-        excess = max(largest for largest, _ in priced)
+        excess = max(
+            _price(knots, allowed, coarse, x, scale, lam, data, bends, slopes, chosen)
+            for lam, data, bends, slopes in zip(lams, of_data, of_bends, of_slopes, strict=True)
+        )
         if excess <= _EXCESS:
             return space, problem, replace(solution, gap=solution.gap + excess)
         near = space, solution.z
-        chosen = np.unique(np.concatenate([chosen, *(knots[worst] for _, worst in priced)]))
     raise SolverFailure("knots kept joining the mesh")
+
+
+def _too_many(coarse: int, knots: int) -> bool:
+    """Tell whether further rounds would take longer than one solve on all the knots."""
+    interior = coarse > dispatch.SIMPLEX_IS_FASTEST_FROM_A_START
+    return coarse >= knots * (_FULL_MESH_BEYOND_IF_INTERIOR if interior else _FULL_MESH_BEYOND)
 
 
 def _allowed_bends(space: Space) -> np.ndarray:
@@ -110,8 +146,8 @@ def _allowed_bends(space: Space) -> np.ndarray:
     return allowed
 
 
-def _bend_multipliers(problem: Problem, duals: np.ndarray) -> np.ndarray:
-    """Add up, at each knot, the multipliers of the penalty and of convexity or concavity."""
+def _multipliers(problem: Problem, duals: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Add up the multipliers of the bend at each knot, and of bounds on each piece's slope."""
     curves = problem.layout.curves
     pieces = problem.layout.gaps.size
     rows = problem.conditions.inequalities
@@ -121,34 +157,37 @@ def _bend_multipliers(problem: Problem, duals: np.ndarray) -> np.ndarray:
     bends = np.zeros((curves, pieces + 1))
     bends[:, 1 : of_penalty.shape[1] + 1] = of_penalty
     bends[:, 0] = bends[:, -1]  # The join of a closed curve; otherwise zero.
-    if rows.columns.shape[1] > 1:
-        # A row on the slopes of two neighbouring pieces bounds the jump between them.
-        jump = np.flatnonzero(rows.columns[:, 0] - rows.columns[:, 1] == 2)
-        curve_and_knot = np.divmod(rows.columns[jump, 0] // 2, pieces)
-        np.add.at(bends, curve_and_knot, of_constraints[jump] * rows.value[jump, 0])
-    return bends
+    slopes = np.zeros((curves, pieces))
+    if rows.size:
+        # A row that starts at a slope bounds it or, with a second entry, the jump that leads to it.
+        piece, order = np.divmod(rows.columns[:, 0], 2)
+        amount = of_constraints[: rows.size] * rows.value[:, 0] * order
+        of_jumps = amount * rows.value[:, 1:].any(axis=1)
+        bends[:, :-1] += np.bincount(piece, of_jumps, slopes.size).reshape(curves, -1)
+        slopes = np.bincount(piece, amount - of_jumps, slopes.size).reshape(curves, -1)
+    return bends, slopes
 
 
 @kernel
 def _price(
     knots: np.ndarray,
     allowed: np.ndarray,
-    chosen: np.ndarray,
-    bends: np.ndarray,
+    coarse: np.ndarray,
     x: np.ndarray,
-    duals: np.ndarray,
-    lam: float,
     scale: float,
-) -> tuple[float, np.ndarray]:
-    """Give the largest excess of |m(t)| / lam over one, and each piece's worst knots."""
-    worst = np.empty(2 * chosen.size, np.int64)
-    found = 0
-    largest = 0.0
+    lam: float,
+    duals: np.ndarray,
+    bends: np.ndarray,
+    slopes: np.ndarray,
+    chosen: np.ndarray,
+) -> float:
+    """Mark each piece's worst knots as `chosen`; give the largest excess of |m(t)| / lam over 1."""
+    largest = lam
     row = 0
     k = 0
-    for piece in range(chosen.size - 1):
-        a = chosen[piece]
-        b = chosen[piece + 1]
+    for piece in range(coarse.size - 1):
+        a = coarse[piece]
+        b = coarse[piece + 1]
         while row < x.size and x[row] <= a:
             row += 1
         # The sum over the tent has a part left of t and a part right of it; both are updated.
@@ -159,10 +198,12 @@ def _price(
             i += 1
         left = 0.0
         inverse = 1.0 / (b - a)
-        rise = lam
-        fall = lam
-        rise_at = -1
-        fall_at = -1
+        # All is seen from the side on which C falls: m is "up" if C can lower it.
+        sign = -1.0 if slopes[piece] > 0.0 else 1.0
+        c = sign * slopes[piece]
+        shared = 0.0
+        up = down = lam
+        up_at = down_at = moved_at = moved_before_down = -1
         k += 1
         while knots[k] < b:
             t = knots[k]
@@ -170,19 +211,25 @@ def _price(
                 left += duals[row] * (x[row] - a)
                 right -= duals[row] * (b - x[row])
                 row += 1
-            m = (b - t) * (bends[piece] + left / scale) + (t - a) * (
-                bends[piece + 1] + right / scale
-            )
-            m *= inverse
-            if m > rise and allowed[k, 1]:
-                rise, rise_at = m, k
-            if -m > fall and allowed[k, 0]:
-                fall = -m
-                fall_at = k
+            m = (b - t) * (bends[piece] + left / scale)
+            m += (t - a) * (bends[piece + 1] + right / scale - slopes[piece])
+            m *= sign * inverse
+            if m + shared > lam and allowed[k, int(sign > 0)]:
+                shared = max(lam - m, c)
+                moved_at = k
+                if m + shared > up:
+                    up = m + shared
+                    up_at = k
+            if -(m + shared) > down and allowed[k, int(sign < 0)]:
+                down = -(m + shared)
+                down_at = k
+                moved_before_down = moved_at
             k += 1
-        for size, place in ((rise, rise_at), (fall, fall_at)):
-            largest = max(largest, size / lam - 1.0)
-            if size > lam * (1.0 + _EXCESS / 10):
-                worst[found] = place
-                found += 1
-    return largest, worst[:found]
+        largest = max(largest, up, down)
+        if up > lam * (1.0 + _EXCESS / 10):
+            chosen[up_at] = True
+        if down > lam * (1.0 + _EXCESS / 10):
+            chosen[down_at] = True
+            if c and moved_before_down >= 0:  # The slope must leave its bound, to come back.
+                chosen[moved_before_down] = True
+    return largest / lam - 1.0

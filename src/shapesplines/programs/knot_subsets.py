@@ -13,6 +13,7 @@ import numpy as np
 
 from shapesplines.programs.quantile import QuantileProgram
 from shapesplines.solvers.linear.aggregation import is_small, relaxation
+from shapesplines.solvers.linear.rescaled import rescale
 from shapesplines.solvers.linear.simplex import optimise
 from shapesplines.solvers.linear.tableau import Tableau, all_terms, new_tableau
 from shapesplines.solvers.problem import (
@@ -23,8 +24,8 @@ from shapesplines.solvers.problem import (
     SolverFailure,
 )
 
-# Every subset inherits the shortest piece, over which the highest derivative can be the inverse of
-# this. Optima were seen to be missed from 1e-12 on.
+# Every subset inherits the shortest piece, on which the highest derivative can be the inverse of
+# this power of its length. Optima were missed from 1e-12 on, so shorter pieces are rescaled.
 _SHORTEST_POWER = 1e-8
 
 
@@ -44,8 +45,14 @@ class KnotSubsets:
         self.has_every_row = z is None or is_small(problem)
         if z is not None and not self.has_every_row:
             problem = relaxation(problem, z)
-        self._jumps = program.space.mesh.jump_rows()
+        mesh = program.space.mesh
+        self._jumps = mesh.jump_rows()
         self._problem = replace(problem, penalty=PiecewiseLinear.uniform(self._jumps, 0.0, 0.0))
+        self._gives_solutions = self.has_every_row
+        if mesh.layout.gaps.min() ** mesh.degree < _SHORTEST_POWER:
+            self._problem = rescale(self._problem)[0]
+            self._gives_solutions = False
+            z = None
         self._constraints = problem.conditions.one_sided()
         self._prohibitive = program.largest_lam
         self._terms = all_terms(self._problem)
@@ -88,7 +95,7 @@ class KnotSubsets:
             raise SolverFailure("the simplex method lost accuracy")
         z = solution.z
         loss = problem.loss.cost(z)
-        if not self.has_every_row:
+        if not self._gives_solutions:
             return Trial(loss)
         lacks_the_others = penalties @ np.abs(self._jumps(z)) <= TARGET * self._prohibitive
         margins = self._constraints(z)
@@ -98,13 +105,3 @@ class KnotSubsets:
             return Trial(loss)
         pieces = z.reshape(self.knots.size - 1, -1)[places[:-1]]
         return Trial(loss, Solution(pieces.ravel(), solution.gap, solution.solver, vertex=True))
-
-
-def subsets_of(
-    program: QuantileProgram, knots: np.ndarray, z: np.ndarray | None
-) -> KnotSubsets | None:
-    """Set up the subsets, unless the program lacks some of `knots` or has them too uneven."""
-    mesh = program.space.mesh
-    if mesh.knots.size != knots.size or mesh.layout.gaps.min() ** mesh.degree < _SHORTEST_POWER:
-        return None
-    return KnotSubsets(program, knots, z)

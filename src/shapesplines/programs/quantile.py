@@ -23,6 +23,7 @@ from shapesplines.solvers.problem import (
 )
 from shapesplines.splines.certificate import violation_of_rows
 from shapesplines.splines.conditions import Conditions
+from shapesplines.splines.layout import Layout
 from shapesplines.splines.penalties import LINEAR_PENALTIES, linear_penalty_rows
 from shapesplines.splines.rows import Rows
 from shapesplines.splines.space import Space
@@ -111,7 +112,11 @@ class QuantileProgram:
 
     def with_space(self, space: Space) -> "QuantileProgram":
         """Keep everything but the space."""
-        return self if space is self.space else replace(self, space=space)
+        return (
+            self
+            if space is self.space
+            else QuantileProgram(self.sample, space, self.penalty, self.taus)
+        )
 
     def with_levels(self, taus: Sequence[float]) -> "QuantileProgram":
         """Keep everything but the levels."""
@@ -120,24 +125,28 @@ class QuantileProgram:
     def problem(self, lams: Sequence[float], penalised: bool | None = None) -> Problem:
         """State the problem; the penalty's rows are left out unless it is `penalised`."""
         space = self.space
+        starts = space.starts
         losses = []
-        for start, tau in zip(space.starts, self.taus, strict=True):
+        for start, tau in zip(starts, self.taus, strict=True):
             below, above = map(self.sample.merged_weights_times, CheckLoss(tau).slopes)
             losses.append(PiecewiseLinear(self.residuals.at_columns(start), below, above))
-        layout = space.mesh.layout._replace(curves=space.curves)
+        layout = Layout(space.mesh.layout.gaps, space.mesh.degree, space.curves)
         floor = GAP_FLOOR * len(self.sample)
         loss = PiecewiseLinear.stack(losses)
-        problem = Problem(layout, space.conditions, floor, space.violation, loss)
         if not (any(lams) if penalised is None else penalised):
-            return problem
-        rough = [self.roughness.at_columns(start) for start in space.starts]
+            return Problem(layout, space.conditions, floor, space.violation, loss)
+        rough = [self.roughness.at_columns(start) for start in starts]
+        priced = rough
         if self.penalty == "linf":
-            problem = _with_bounds(problem, rough)
-            rough = [Rows.entry(layout.size + c, 1) for c in range(space.curves)]
-        terms = [
-            PiecewiseLinear.uniform(rows, lam, lam) for rows, lam in zip(rough, lams, strict=True)
-        ]
-        return replace(problem, penalty=PiecewiseLinear.stack(terms))
+            priced = [Rows.entry(layout.size + c, 1) for c in range(space.curves)]
+        penalty = PiecewiseLinear.stack(
+            [
+                PiecewiseLinear.uniform(rows, lam, lam)
+                for rows, lam in zip(priced, lams, strict=True)
+            ]
+        )
+        problem = Problem(layout, space.conditions, floor, space.violation, loss, penalty)
+        return _with_bounds(problem, rough) if self.penalty == "linf" else problem
 
     def loss(
         self, zs: np.ndarray, tau: float | np.ndarray, zero: float = TARGET
@@ -224,12 +233,7 @@ class QuantileProgram:
             return on_all_knots()[0]
         found = None
         # A new knot changes an integral too, which the prices of knots leave out.
-        local = not any(isinstance(shape, Integral) for shape in self.space.shapes)
-        if (
-            local
-            and self.penalty == "tv"
-            and generation_is_faster(self.space.mesh.knots.size, len(self.sample), min(lams))
-        ):
+        if self.penalty == "tv" and not any(isinstance(s, Integral) for s in self.space.shapes):
             found = self._on_few_knots(lams, near)
         fit, problem = found or on_all_knots()
         return fit if fit.solution.vertex else _cross_over(fit, problem, lams)
@@ -251,15 +255,14 @@ class QuantileProgram:
         self, lams: Sequence[float], near: QuantileFit | None
     ) -> tuple[QuantileFit, Problem] | None:
         similar = None if near is None else (near.program.space, near.solution.z)
+        if not generation_is_faster(
+            self.space.mesh.knots.size, len(self.sample), min(lams), similar
+        ):
+            return None
         x = self.sample.merged[0].x
         try:
             space, problem, solution = solve_on_few_knots(
-                lambda space: self.with_space(space).problem(lams),
-                _compiled,
-                self.space,
-                x,
-                lams,
-                similar,
+                lambda space: self.with_space(space).problem(lams), self.space, x, lams, similar
             )
         except SolverFailure:
             return None
@@ -271,15 +274,11 @@ class QuantileProgram:
 
     def _start(self, near: QuantileFit, problem: Problem) -> np.ndarray:
         """Rewrite a similar fit for this program's knots."""
-        old = near.program.space.mesh
-        mesh = self.space.mesh
-        curves = [
-            z if old is mesh else old.express(z, mesh) for z in near.program.split(near.solution.z)
-        ]
-        bounds = [
-            np.abs(self.roughness(z)).max(initial=0.0) for z in curves[: problem.layout.extra]
-        ]
-        return np.concatenate([*curves, bounds])
+        z = near.program.space.express(near.solution.z, self.space.mesh)
+        if not problem.layout.extra:
+            return z
+        bounds = [np.abs(self.roughness(curve)).max(initial=0.0) for curve in self.split(z)]
+        return np.concatenate([z, bounds])
 
 
 def _with_bounds(problem: Problem, curvatures: list[Rows]) -> Problem:
@@ -298,10 +297,6 @@ def _with_bounds(problem: Problem, curvatures: list[Rows]) -> Problem:
         conditions=Conditions.join([problem.conditions, Conditions(within)]),
         violation=lambda z: max(problem.violation(z), violation_of_rows(layout, z, within)),
     )
-
-
-def _compiled(problem: Problem, start: np.ndarray | None) -> Solution:
-    return dispatch.first_optimal(problem, dispatch.linear_attempts(problem, start))
 
 
 def _cross_over(fit: QuantileFit, whole: Problem, lams: Sequence[float]) -> QuantileFit:

@@ -4,11 +4,12 @@ import heapq
 import math
 import warnings
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from shapesplines.errors import ConvergenceError, SelectionWarning
-from shapesplines.programs.knot_subsets import KnotSubsets, Trial, subsets_of
+from shapesplines.programs.knot_subsets import KnotSubsets, Trial
 from shapesplines.programs.path import NEGLIGIBLE_RESIDUAL
 from shapesplines.programs.quantile import QuantileFit, QuantileProgram
 from shapesplines.sample import Sample
@@ -78,7 +79,7 @@ class KnotSearch:
     def choose_number(self, knots: np.ndarray) -> None:
         """Step 1: try evenly ranked subsets of `knots`, of every size."""
         if not self._many_rows:
-            self._subsets = subsets_of(self._build(knots), knots, None)
+            self._subsets = KnotSubsets(self._build(knots), knots, None)
         self.consider(quantile_knots(knots, size) for size in range(knots.size, 1, -1))
 
     def grow(self, size: int, most: int, place: Callable[[int], np.ndarray]) -> int:
@@ -117,10 +118,17 @@ class KnotSearch:
         if self.fit is None:
             return
         knots = self.knots
+        unused = self._unused()
+        # No other knot can go at less cost, though one may at none.
+        if unused.any() and self._many_rows:
+            yield np.delete(knots, unused.argmax())
+            return
         subsets = self._subsets
         # Merged rows give good bounds only near the fit that they were merged for.
         if subsets is None or not subsets.has_every_row or not subsets.includes(knots):
-            self._subsets = subsets = subsets_of(self.fit.program, knots, self.fit.solution.z)
+            program = self._build(knots)
+            z = self.fit.program.space.express(self.fit.solution.z, program.space.mesh)
+            self._subsets = subsets = KnotSubsets(program, knots, z)
         parameters = knots.size - 2 + self.fit.program.space.mesh.degree
         loss = self._loss
 
@@ -128,9 +136,9 @@ class KnotSearch:
             score = self._score_of(max(least_without[knots[k]], loss), parameters)
             return round(score / _CLEAR_MISS), k, renewed, score
 
-        queue = sorted(entry(k, subsets is None) for k in range(1, knots.size - 1))
+        queue = sorted(entry(k, unused[k]) for k in range(1, knots.size - 1))
         # In small samples the best of these is scored even if it loses.
-        wanted = subsets is not None and subsets.has_every_row
+        wanted = subsets.has_every_row
         while queue:
             _, k, renewed, score = heapq.heappop(queue)
             margin = _TIE if self.knots is knots else -_TIE
@@ -140,10 +148,20 @@ class KnotSearch:
             if renewed:
                 wanted = False
                 yield fewer
-            bound = max(self._trial(fewer, knots).loss, self._least.get(fewer.tobytes(), 0.0))
+                bound = self._least.get(fewer.tobytes(), 0.0)
+            else:
+                bound = subsets.trial(fewer, knots).loss
             least_without[knots[k]] = max(least_without[knots[k]], bound)
             if not renewed:
                 heapq.heappush(queue, entry(k, True))
+
+    def _unused(self) -> np.ndarray:
+        """Tell at which knots the best curve is one polynomial, as it is on a plateau."""
+        unused = np.zeros(self.knots.size, np.bool_)
+        if self.fit is not None and self.fit.program.space.mesh.knots.size == unused.size:
+            tops = self.fit.solution.z.reshape(unused.size - 1, -1)[:, -1]
+            unused[1:-1] = np.abs(tops[1:] - tops[:-1]) <= NEGLIGIBLE_RESIDUAL
+        return unused
 
     def add(self, x: np.ndarray) -> None:
         """Step 3: add the midpoint that helps most, while any does and has data on both sides."""
@@ -192,7 +210,13 @@ class KnotSearch:
     def _solve(
         self, program: QuantileProgram, knots: np.ndarray, cutoff: float
     ) -> tuple[QuantileFit, float]:
-        loss, solution = self._trial(knots, self.knots)
+        if self.fit is not None and knots.size == self.knots.size - 1:
+            needed = self.knots[~self._unused()]
+            if needed.size <= knots.size and set(needed) <= set(knots) <= set(self.knots):
+                z = self.fit.program.space.express(self.fit.solution.z, program.space.mesh)
+                return QuantileFit(program, replace(self.fit.solution, z=z)), self._loss
+        subsets = self._subsets
+        loss, solution = subsets.trial(knots, self.knots) if subsets else Trial(0.0)
         if solution is not None:
             return QuantileFit(program, solution), loss
         key = knots.tobytes()
@@ -206,9 +230,6 @@ class KnotSearch:
         loss = fit.program.loss(fit.solution.z[None], program.taus[0])[0][0]
         self._least[key] = loss / (units.weight * units.y_scale)
         return fit, self._least[key]
-
-    def _trial(self, knots: np.ndarray, near: np.ndarray) -> Trial:
-        return self._subsets.trial(knots, near) if self._subsets else Trial(0.0)
 
     def _starts_to_swing(self, fit: QuantileFit) -> bool:
         return self.fit is not None and _swings(fit) and not _swings(self.fit)

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from shapesplines.errors import ConvergenceError, SelectionWarning
+from shapesplines.losses.check import CheckLoss
 from shapesplines.programs.path import (
     NEGLIGIBLE_RESIDUAL,
     ExactPath,
@@ -22,6 +23,7 @@ from shapesplines.sample import Sample
 from shapesplines.selection import Selection, first_best
 from shapesplines.selection.search import Search
 from shapesplines.solvers.problem import Infeasible, SolverFailure
+from shapesplines.splines.penalties import LINEAR_PENALTIES
 
 # Up to this `path_work` the exact path takes no longer than a grid.
 _EXACT_WORK = 5e7
@@ -34,10 +36,12 @@ _PATIENCE = 12
 # But not while the loss is this many times what noise explains: on clean data SIC first rises
 # with the points that the curve meets, and falls again when it reaches the last of them.
 _FAR_ABOVE_NOISE = 10
-# It also ends once every knot is in use and so many scores running agree to within this over n,
-# which is far below the price of one parameter.
+# It also ends once so many scores running agree to within this over n, which is far below the price
+# of one parameter, if every knot is in use or only the shapes can be holding the curve back.
 _SETTLED_SCORES = 4
 _SETTLED_CHANGE = 1e-3
+# Moving the curve at one knot makes bends of 4 over the gap, so this lam leaves a margin of 25.
+_NEGLIGIBLE_COST = 0.01
 # SIC is meant for a dimension "not too close to n" (He & Ng 1999, section 3): up to this share.
 _TRUSTED_SHARE = 1 / 3
 # Third differences remove a curve's slope and curvature; a short table has too few higher ones.
@@ -101,7 +105,8 @@ class _Criterion:
         exhausted = loss <= scores.added_noise[-1] and not improving
         latest = sic[-_SETTLED_SCORES:]
         settled = latest.size == _SETTLED_SCORES and np.ptp(latest) < _SETTLED_CHANGE / n
-        return bool((risen and not unexplained) or exhausted or (saturated and settled))
+        exact = loss <= n * NEGLIGIBLE_RESIDUAL * sample.units.y_scale * sample.units.weight
+        return bool((risen and not unexplained) or exhausted or exact or (saturated and settled))
 
 
 def _mean_absolute_noise(sample: Sample) -> float:
@@ -173,6 +178,7 @@ def _on_grid(
     fits: list[QuantileFit] = []
     measured = []
     finished = False
+    negligible = _negligible_lam(program)
     for lam in lams:
         try:
             fit = program.solve([lam / program.lam_unit], near=fits[-1] if fits else None)
@@ -185,6 +191,7 @@ def _on_grid(
         measured.append((measures.loss, getattr(measures, count), measures.interpolated))
         scores = criterion(*np.hstack(measured))
         saturated = measures.parameters[0] >= program.space.mesh.layout.dimension
+        saturated |= lam < negligible
         finished = grid is None and criterion.finished(scores, measures.loss[0], saturated)
         if finished:
             break
@@ -199,6 +206,13 @@ def _falling_grid(program: QuantileProgram, start: float | None, ratio: float) -
     first = start or len(program.sample) * program.lam_unit / 4
     steps = np.arange(1 + int(np.log(_GRID_SPAN) / np.log(ratio)))
     return first / ratio**steps
+
+
+def _negligible_lam(program: QuantileProgram) -> float:
+    """Give a lam at which a bend to meet any one row costs far less than missing that row."""
+    shortest = program.space.mesh.layout.gaps.min() ** LINEAR_PENALTIES[program.penalty][1]
+    slope = min(CheckLoss(program.taus[0]).slopes) * program.sample.standard_weights.min()
+    return _NEGLIGIBLE_COST * slope * shortest * program.lam_unit
 
 
 def _is_smoothing_spline(program: QuantileProgram) -> bool:

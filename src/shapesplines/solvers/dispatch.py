@@ -23,6 +23,7 @@ SOLVERS = ("auto", "clarabel")
 SIMPLEX_LIMIT = 400
 # Up to so many parameters it beat the interior-point method when both were timed.
 _SIMPLEX_IS_FASTEST = 64
+SIMPLEX_IS_FASTEST_FROM_A_START = 128
 #: The rescaled solvers are dense, and would take many seconds beyond so many parameters.
 RESCALING_LIMIT = 620
 # The highest derivative on a piece can be the inverse of this power of its length. From about 1e-13
@@ -94,13 +95,17 @@ def solve_linear(
     may be raised once the objective is known to exceed `cutoff`. With `vertex`, the simplex
     method is used whatever the size.
     """
-    # Rounds of cuts gain much from the simplex method's warm starts.
-    limit = SIMPLEX_LIMIT if problem.conditions.segments.size else _SIMPLEX_IS_FASTEST
-    small = problem.layout.dimension <= limit
-    solver = solve_simplex if small or vertex else solve_interior
+    solver = solve_simplex if vertex or _suits_simplex(problem, start) else solve_interior
     return solve_with_cuts(
         partial(solve_aggregated, solver, cutoff=cutoff, residual=residual), problem, start
     )
+
+
+def _suits_simplex(problem: Problem, start: np.ndarray | None) -> bool:
+    limit = _SIMPLEX_IS_FASTEST if start is None else SIMPLEX_IS_FASTEST_FROM_A_START
+    # Rounds of cuts gain much from the simplex method's warm starts.
+    limit = SIMPLEX_LIMIT if problem.conditions.segments.size else limit
+    return problem.layout.dimension <= limit
 
 
 def linear_attempts(
@@ -109,10 +114,12 @@ def linear_attempts(
     cutoff: float = np.inf,
     residual: np.ndarray | None = None,
 ) -> list[Callable[[], Solution]]:
-    """List the ways to solve a problem without squares: a fast one, and a careful one."""
+    """List the ways to solve a problem without squares: fast ones, and a careful one."""
     attempts: list[Callable[[], Solution]] = [
         partial(solve_linear, problem, start, cutoff, residual)
     ]
+    if problem.layout.dimension <= SIMPLEX_LIMIT and not _suits_simplex(problem, start):
+        attempts.append(partial(solve_linear, problem, start, cutoff, residual, vertex=True))
     if problem.layout.dimension <= RESCALING_LIMIT:
         rescaled = partial(solve_aggregated, rescaled_simplex.solve_rescaled, cutoff=cutoff)
         attempts.append(partial(solve_with_cuts, rescaled, problem, None))

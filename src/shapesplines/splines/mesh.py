@@ -101,9 +101,15 @@ class Mesh:
         degree = self.degree
         knots = other.knots
         gaps = other.layout.gaps
-        pieces = np.column_stack([self.rows(knots[:-1], nu)(z) for nu in range(degree + 1)])
-        within = np.minimum(self.knots.searchsorted(knots[:-1], "right"), self.n_pieces)
-        spanning = self.knots.searchsorted(knots[1:]) > within
+        within = self.knots[1:-1].searchsorted(knots[:-1], "right")
+        pieces = z.reshape(-1, degree + 1).take(within, 0)
+        distance = (knots[:-1] - self.knots[within]) / self.units.x_scale
+        for nu in range(degree):
+            rise = pieces[:, degree]
+            for order in range(degree - 1, nu - 1, -1):
+                rise = pieces[:, order] + rise * (distance / (order - nu + 1))
+            pieces[:, nu] = rise
+        spanning = self.knots.searchsorted(knots[1:]) > within + 1
         if spanning.any():
             mean = np.diff(self.rows(knots, degree - 1)(z)) / gaps
             pieces[spanning, degree] = mean[spanning]

@@ -50,6 +50,8 @@ class Space:
 
     def express(self, z: np.ndarray, mesh: Mesh) -> np.ndarray:
         """Rewrite the curves of z for another mesh; see `Mesh.express`."""
+        if mesh is self.mesh:
+            return z[: self.starts.stop]
         curves = z[: self.starts.stop].reshape(self.curves, -1)
         return np.concatenate([self.mesh.express(curve, mesh) for curve in curves])
 

@@ -34,27 +34,22 @@ _ROUNDING = 4 * np.finfo(float).eps
 
 def solve_rescaled(problem: Problem, start: np.ndarray | None = None) -> Solution:
     """Solve a problem with no squares and no polynomial conditions, from any spline `start`."""
-    basis = _equilibrated_basis(problem)
     constraints = problem.conditions.one_sided()
-    loss, loss_norms = _in_basis(problem.loss.rows, basis)
-    penalty, penalty_norms = _in_basis(problem.penalty.rows, basis)
-    inequalities, inequality_norms = _in_basis(constraints, basis)
-    norms = np.concatenate([loss_norms, penalty_norms, inequality_norms])
-    plain_numbers = Layout(np.zeros(0), 0, curves=0, extra=len(basis))
+    scaled, basis, norms = rescale(problem)
+    inequalities = scaled.conditions.inequalities
     coefficients = np.zeros(len(basis)) if start is None else _nearest(start, basis, problem.layout)
     best = None
     smallest_error = np.inf
     for zoom in _MAGNIFICATION ** np.arange(_MOST_ROUNDS):
         rounding = _ROUNDING * np.abs(inequalities.value) @ np.abs(coefficients)
         correction = replace(
-            problem,
-            layout=plain_numbers,
+            scaled,
             conditions=Conditions(
                 _about(coefficients, inequalities.minus_constant(-rounding), zoom)
             ),
             floor=problem.floor * zoom,
-            loss=_costing(problem.loss, _about(coefficients, loss, zoom), loss_norms),
-            penalty=_costing(problem.penalty, _about(coefficients, penalty, zoom), penalty_norms),
+            loss=scaled.loss._replace(rows=_about(coefficients, scaled.loss.rows, zoom)),
+            penalty=scaled.penalty._replace(rows=_about(coefficients, scaled.penalty.rows, zoom)),
         )
         try:
             solution = solve_simplex(correction)
@@ -76,6 +71,22 @@ def solve_rescaled(problem: Problem, start: np.ndarray | None = None) -> Solutio
     if best is None:
         raise SolverFailure("the simplex method failed on the rescaled problem too")
     return best
+
+
+def rescale(problem: Problem) -> tuple[Problem, np.ndarray, np.ndarray]:
+    """Restate the rows for coefficients; give that problem, the basis, and each row's divisor."""
+    basis = _equilibrated_basis(problem)
+    loss, loss_norms = _in_basis(problem.loss.rows, basis)
+    penalty, penalty_norms = _in_basis(problem.penalty.rows, basis)
+    inequalities, inequality_norms = _in_basis(problem.conditions.one_sided(), basis)
+    scaled = replace(
+        problem,
+        layout=Layout(np.zeros(0), 0, curves=0, extra=len(basis)),
+        conditions=Conditions(inequalities),
+        loss=_costing(problem.loss, loss, loss_norms),
+        penalty=_costing(problem.penalty, penalty, penalty_norms),
+    )
+    return scaled, basis, np.concatenate([loss_norms, penalty_norms, inequality_norms])
 
 
 def _equilibrated_basis(problem: Problem) -> np.ndarray:
