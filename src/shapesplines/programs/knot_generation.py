@@ -18,12 +18,16 @@ C moves from 0 towards c only as far as it must to keep m(t) within lam.
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
 from shapesplines.compiling import kernel
 from shapesplines.shapes import Bounds, anchors
 from shapesplines.solvers import dispatch
+from shapesplines.solvers.interior.predictor_corrector import solve_interior
+from shapesplines.solvers.linear.aggregation import solve_aggregated
 from shapesplines.solvers.problem import (
     TARGET,
     Infeasible,
@@ -37,21 +41,27 @@ from shapesplines.splines.space import Space
 # The share by which a multiplier may exceed lam; it is added to the gap.
 _EXCESS = 20 * TARGET
 # These change only the time taken, and were set by profiling. Generation always wins on the longest
-# meshes, and on long ones with so many knots for each bend. It stops at a share of the knots.
+# meshes, and on long ones with so many knots for each bend. It stops at a quarter of the knots.
 _LONGEST_MESH = 3000
 _LONG_MESH = 500
 _KNOTS_FOR_A_BEND = 50
 _FULL_MESH_BEYOND = 1 / 4
-_FULL_MESH_BEYOND_IF_INTERIOR = 1 / 25
 _FEWEST_KNOTS = 32
 _MOST_ROUNDS = 60
+# New knots were of no use if the objective fell by less than this share, which is rounding.
+_NO_GAIN = 1e-12
 # From a similar fit it takes few rounds, and wins with so many knots for each bend of that fit.
 _KNOTS_FOR_A_KNOWN_BEND = 70
 # Up to so many knots of a similar fit are all kept, since a round costs more than they do.
 _KNOTS_KEPT = 64
 
-#: A solution close to the optimum, and its space.
-Near = tuple[Space, np.ndarray]
+
+class Near(NamedTuple):
+    """A solution close to the optimum, and the knots that proved it if it was not a vertex."""
+
+    space: Space
+    z: np.ndarray
+    generated: np.ndarray | None = None
 
 
 def generation_is_faster(knots: int, rows: int, lam: float, near: Near | None) -> bool:
@@ -71,7 +81,7 @@ def _expected_bends(rows: int, lam: float) -> float:
 
 def _bends(near: Near) -> np.ndarray:
     """List the inner knots at which any of the curves bends."""
-    space, z = near
+    space, z, _ = near
     slopes = z[1::2].reshape(space.curves, -1)
     bent = np.abs(slopes[:, 1:] - slopes[:, :-1]) > TARGET
     return space.mesh.knots[1:-1][bent.any(axis=0)]
@@ -94,21 +104,30 @@ def solve_on_few_knots(
     first = _FEWEST_KNOTS
     if near is None:
         first = max(first, int(min(_expected_bends(x.size, min(lams)), knots.size)))
+    elif near.generated is not None:
+        chosen[knots.searchsorted(near.generated)] = True
     else:
-        known = near[0].mesh.knots
+        known = near.space.mesh.knots
         chosen[knots.searchsorted(known if known.size < _KNOTS_KEPT else _bends(near))] = True
     chosen[quantile_knots(places, first)] = True
     if anchors(full.shapes):
         chosen[around_anchors(knots, full.shapes)] = True
     allowed = _allowed_bends(full)
     scale = full.mesh.units.x_scale
+    # On a plateau of the data the multipliers are not unique. Those of a vertex are extreme, and
+    # ask for knot after knot that does not help; the interior-point method's are in the middle.
+    interior = near is not None and near.generated is not None
+    objective = np.inf
     for _ in range(_MOST_ROUNDS):
         coarse = knots[chosen]
-        space = full if _too_many(coarse.size, knots.size) else full.with_knots(coarse)
+        space = full.with_knots(coarse) if coarse.size < _FULL_MESH_BEYOND * knots.size else full
         problem = build(space)
-        start = None if near is None else near[0].express(near[1], space.mesh)
+        start = None if near is None else near.space.express(near.z, space.mesh)
+        attempts = dispatch.linear_attempts(problem, start)
+        if interior and space is not full:
+            attempts.insert(0, partial(solve_aggregated, solve_interior, problem, start))
         try:
-            solution = dispatch.first_optimal(problem, dispatch.linear_attempts(problem, start))
+            solution = dispatch.first_optimal(problem, attempts)
         except Infeasible:
             if space is full:
                 raise
@@ -124,14 +143,11 @@ def solve_on_few_knots(
         )
         if excess <= _EXCESS:
             return space, problem, replace(solution, gap=solution.gap + excess)
-        near = space, solution.z
+        near = Near(space, solution.z)
+        before = objective
+        objective = problem.objective(solution.z)
+        interior |= objective >= before * (1 - _NO_GAIN)
     raise SolverFailure("knots kept joining the mesh")
-
-
-def _too_many(coarse: int, knots: int) -> bool:
-    """Tell whether further rounds would take longer than one solve on all the knots."""
-    interior = coarse > dispatch.SIMPLEX_IS_FASTEST_FROM_A_START
-    return coarse >= knots * (_FULL_MESH_BEYOND_IF_INTERIOR if interior else _FULL_MESH_BEYOND)
 
 
 def _allowed_bends(space: Space) -> np.ndarray:
@@ -164,7 +180,7 @@ def _multipliers(problem: Problem, duals: np.ndarray) -> tuple[np.ndarray, np.nd
         amount = of_constraints[: rows.size] * rows.value[:, 0] * order
         of_jumps = amount * rows.value[:, 1:].any(axis=1)
         bends[:, :-1] += np.bincount(piece, of_jumps, slopes.size).reshape(curves, -1)
-        slopes = np.bincount(piece, amount - of_jumps, slopes.size).reshape(curves, -1)
+        slopes += np.bincount(piece, amount - of_jumps, slopes.size).reshape(curves, -1)
     return bends, slopes
 
 

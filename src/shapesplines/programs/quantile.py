@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from shapesplines.losses.check import CheckLoss
-from shapesplines.programs.knot_generation import generation_is_faster, solve_on_few_knots
+from shapesplines.programs.knot_generation import Near, generation_is_faster, solve_on_few_knots
 from shapesplines.sample import Sample
 from shapesplines.shapes import Integral, periodicity
 from shapesplines.solvers import dispatch
@@ -45,10 +45,13 @@ class QuantileFit(NamedTuple):
 
     program: "QuantileProgram"
     solution: Solution
+    #: The generated knots that it took to prove an interior optimum, most of which it may not use.
+    generated: np.ndarray | None = None
 
     def without_duals(self) -> "QuantileFit":
         """Drop what grows with the number of rows, so that many fits can be kept."""
-        return QuantileFit(replace(self.program), replace(self.solution, duals=np.zeros(0)))
+        solution = replace(self.solution, duals=np.zeros(0))
+        return QuantileFit(replace(self.program), solution, self.generated)
 
 
 class Measures(NamedTuple):
@@ -254,7 +257,9 @@ class QuantileProgram:
     def _on_few_knots(
         self, lams: Sequence[float], near: QuantileFit | None
     ) -> tuple[QuantileFit, Problem] | None:
-        similar = None if near is None else (near.program.space, near.solution.z)
+        similar = (
+            None if near is None else Near(near.program.space, near.solution.z, near.generated)
+        )
         if not generation_is_faster(
             self.space.mesh.knots.size, len(self.sample), min(lams), similar
         ):
@@ -266,11 +271,10 @@ class QuantileProgram:
             )
         except SolverFailure:
             return None
-        return (
-            (QuantileFit(self.with_space(space), solution), problem)
-            if solution.gap <= TOLERANCE
-            else None
-        )
+        if not solution.gap <= TOLERANCE:
+            return None
+        generated = None if solution.vertex else space.mesh.knots
+        return QuantileFit(self.with_space(space), solution, generated), problem
 
     def _start(self, near: QuantileFit, problem: Problem) -> np.ndarray:
         """Rewrite a similar fit for this program's knots."""
@@ -301,7 +305,7 @@ def _with_bounds(problem: Problem, curvatures: list[Rows]) -> Problem:
 
 def _cross_over(fit: QuantileFit, whole: Problem, lams: Sequence[float]) -> QuantileFit:
     """Move from an interior optimum to a vertex, by the simplex method on the knots that bend."""
-    program, solution = fit
+    program, solution, generated = fit
     mesh = program.space.mesh
     jumps = np.abs(mesh.jump_rows().times(program.split(solution.z).T)).max(axis=1)
     objective = whole.objective(solution.z)
@@ -318,7 +322,6 @@ def _cross_over(fit: QuantileFit, whole: Problem, lams: Sequence[float]) -> Quan
         rise = (problem.objective(vertex.z) - objective) / max(objective, whole.floor)
         if solution.gap + rise <= TOLERANCE and problem.violation(vertex.z) <= TOLERANCE:
             gap = max(solution.gap + rise, 0.0)
-            return QuantileFit(
-                reduced, replace(vertex, gap=gap, solver=f"{solution.solver}, simplex")
-            )
+            vertex = replace(vertex, gap=gap, solver=f"{solution.solver}, simplex")
+            return QuantileFit(reduced, vertex, generated)
     return fit

@@ -1,6 +1,8 @@
 """The choice of lam for a quantile spline by the Schwarz information criterion."""
 
 import warnings
+from collections.abc import Iterator
+from contextlib import suppress
 from functools import cached_property
 from itertools import permutations
 from typing import NamedTuple
@@ -18,11 +20,11 @@ from shapesplines.programs.path import (
     path_work,
     schwarz_price,
 )
-from shapesplines.programs.quantile import QuantileFit, QuantileProgram
+from shapesplines.programs.quantile import Measures, QuantileFit, QuantileProgram
 from shapesplines.sample import Sample
 from shapesplines.selection import Selection, first_best
 from shapesplines.selection.search import Search
-from shapesplines.solvers.problem import Infeasible, SolverFailure
+from shapesplines.solvers.problem import TARGET, Infeasible, SolverFailure
 from shapesplines.splines.penalties import LINEAR_PENALTIES
 
 # Up to this `path_work` the exact path takes no longer than a grid.
@@ -31,6 +33,9 @@ _EXACT_WORK = 5e7
 _GRID_RATIO = 2.0
 # The grid spans this ratio at most: beyond it the penalty is lost in the rounding of the loss.
 _GRID_SPAN = 1e13
+# Where a fit has stayed the same for so many steps, the next solve is so many steps ahead.
+_UNCHANGED_BEFORE_A_LEAP = 2
+_LEAP = 4
 # SIC is jagged, so the grid ends only once it is above its best by the price of so many parameters.
 _PATIENCE = 12
 # But not while the loss is this many times what noise explains: on clean data SIC first rises
@@ -59,6 +64,17 @@ class _Scores(NamedTuple):
     sic: np.ndarray
     price: np.ndarray
     added_noise: np.ndarray
+
+
+class _Measured(NamedTuple):
+    fit: QuantileFit
+    measures: Measures
+
+    def is_same_as(self, other: "_Measured") -> bool:
+        """Tell whether two fits have the same loss and the same counts."""
+        loss, _, *counts = np.hstack(self.measures)
+        other_loss, _, *other_counts = np.hstack(other.measures)
+        return bool(abs(loss - other_loss) <= TARGET * loss) and counts == other_counts
 
 
 class _Criterion:
@@ -179,15 +195,15 @@ def _on_grid(
     measured = []
     finished = False
     negligible = _negligible_lam(program)
+    along = _fits_along(program, lams)
     for lam in lams:
         try:
-            fit = program.solve([lam / program.lam_unit], near=fits[-1] if fits else None)
+            fit, measures = next(along)
         except ConvergenceError:
             if not fits or grid is not None:
                 raise
             break  # Rougher fits are beyond the solvers; if one might win, `_select` warns.
-        fits.append(fit.without_duals())
-        measures = fit.program.measure(fit.solution.z[None], program.taus[0], fit.solution.zero)
+        fits.append(fit)
         measured.append((measures.loss, getattr(measures, count), measures.interpolated))
         scores = criterion(*np.hstack(measured))
         saturated = measures.parameters[0] >= program.space.mesh.layout.dimension
@@ -199,6 +215,31 @@ def _on_grid(
     rougher_exist = cut_short or grid is not None or not _is_smoothing_spline(program)
     selection, best = _select(lams[: len(fits)], scores, start, rougher_exist)
     return Search(selection, fits[best])
+
+
+def _fits_along(program: QuantileProgram, lams: np.ndarray) -> Iterator[_Measured]:
+    """Solve for each of falling `lams`. A curve that is optimal at two of them is so in between."""
+
+    def solved(k: int, near: QuantileFit | None) -> _Measured:
+        fit = program.solve([lams[k] / program.lam_unit], near=near)
+        measures = fit.program.measure(fit.solution.z[None], program.taus[0], fit.solution.zero)
+        return _Measured(fit.without_duals(), measures)
+
+    latest = solved(0, None)
+    yield latest
+    ahead: dict[int, _Measured] = {}
+    unchanged = 0
+    for k in range(1, lams.size):
+        if unchanged >= _UNCHANGED_BEFORE_A_LEAP and not ahead:
+            far = min(k + _LEAP - 1, lams.size - 1)
+            with suppress(ConvergenceError):
+                ahead[far] = solved(far, latest.fit)
+                if ahead[far].is_same_as(latest):
+                    ahead |= dict.fromkeys(range(k, far), latest)
+        following = ahead.pop(k) if k in ahead else solved(k, latest.fit)
+        unchanged = unchanged + 1 if following.is_same_as(latest) else 0
+        latest = following
+        yield latest
 
 
 def _falling_grid(program: QuantileProgram, start: float | None, ratio: float) -> np.ndarray:

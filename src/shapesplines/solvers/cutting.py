@@ -42,6 +42,8 @@ def solve_with_cuts(solver: Solver, problem: Problem, start: np.ndarray | None) 
         which = np.flatnonzero(depth < -allowed)
         if not which.size or (round_ >= _USUAL_ROUNDS and problem.violation(solution.z) <= allowed):
             return solution
+        if not problem.squares.size and rows(solution.z).min() < depth.min() / 2:
+            break  # The solver breaks the rows that it has by as much, so more would not help.
         curvature = segments.rows_at(which, place[which], 2)(solution.z)
         half_width = np.sqrt(-2 * depth[which] / np.maximum(curvature, np.finfo(float).tiny))
         many = which.size <= _FEW_DIPS and not problem.squares.size

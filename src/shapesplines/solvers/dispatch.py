@@ -23,7 +23,7 @@ SOLVERS = ("auto", "clarabel")
 SIMPLEX_LIMIT = 400
 # Up to so many parameters it beat the interior-point method when both were timed.
 _SIMPLEX_IS_FASTEST = 64
-SIMPLEX_IS_FASTEST_FROM_A_START = 128
+_SIMPLEX_IS_FASTEST_FROM_A_START = 128
 #: The rescaled solvers are dense, and would take many seconds beyond so many parameters.
 RESCALING_LIMIT = 620
 # The highest derivative on a piece can be the inverse of this power of its length. From about 1e-13
@@ -102,7 +102,7 @@ def solve_linear(
 
 
 def _suits_simplex(problem: Problem, start: np.ndarray | None) -> bool:
-    limit = _SIMPLEX_IS_FASTEST if start is None else SIMPLEX_IS_FASTEST_FROM_A_START
+    limit = _SIMPLEX_IS_FASTEST if start is None else _SIMPLEX_IS_FASTEST_FROM_A_START
     # Rounds of cuts gain much from the simplex method's warm starts.
     limit = SIMPLEX_LIMIT if problem.conditions.segments.size else limit
     return problem.layout.dimension <= limit
