@@ -9,8 +9,8 @@ from typing import Any
 import numba
 from numba.core.types import unliteral
 
+from shapesplines.compiling import compilers
 from shapesplines.compiling.cache import KernelCache
-from shapesplines.compiling.linking import SubroutineCompiler
 
 # Enough to vectorise sums, while infinity and NaN keep their meaning.
 _FASTMATH = {"reassoc", "contract", "nsz"}
@@ -18,7 +18,16 @@ _FASTMATH = {"reassoc", "contract", "nsz"}
 
 def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
     """Compile `function` with numba on first use, and keep the result on disk."""
-    return _compiled(function, cached=True)
+    return _compiled(function, cached=True, pipeline_class=compilers.KernelCompiler)
+
+
+def scalar_kernel(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Compile a kernel that makes no arrays, and whose own loops are short or full of branches.
+
+    Vector instructions would not make it faster, and would double the time to compile it.
+    """
+    compiler = compilers.ScalarKernelCompiler
+    return _compiled(function, cached=True, _nrt=False, pipeline_class=compiler)
 
 
 def subroutine(function: Callable[..., Any], **options: Any) -> Callable[..., Any]:
@@ -27,8 +36,18 @@ def subroutine(function: Callable[..., Any], **options: Any) -> Callable[..., An
     It needs no wrapper for Python and no reference counts, which are most of the work of
     compiling it, and much of the cost of calling it.
     """
-    options |= {"no_cpython_wrapper": True, "_nrt": False, "pipeline_class": SubroutineCompiler}
-    return _compiled(function, cached=False, **options)
+    options.setdefault("pipeline_class", compilers.SubroutineCompiler)
+    return _compiled(function, cached=False, no_cpython_wrapper=True, _nrt=False, **options)
+
+
+def scalar_subroutine(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Compile a subroutine whose own loops are short or full of branches."""
+    return subroutine(function, pipeline_class=compilers.ScalarSubroutineCompiler)
+
+
+def vector_subroutine(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Compile a long loop once, with vector instructions, for scalar code to call."""
+    return subroutine(function, pipeline_class=compilers.VectorSubroutineCompiler)
 
 
 def inlined(function: Callable[..., Any]) -> Callable[..., Any]:

@@ -18,6 +18,8 @@ import numpy as np
 from numba.core import types
 from numba.extending import is_jitted
 
+from shapesplines.compiling.compilers import KernelCompiler
+
 # How each function read when this process first met it.
 _first_descriptions: dict[FunctionType, str] = {}
 
@@ -57,6 +59,8 @@ class _Describer:
             return self.describe(tuple(value.types))
         if isinstance(value, enum.EnumMeta):
             return [_full_name(value), self.describe(tuple(value))]
+        if isinstance(value, type) and issubclass(value, KernelCompiler):
+            return [_full_name(value), value.attributes]
         if isinstance(value, type) and issubclass(value, tuple):
             fields = vars(value).get("_fields")
             return [_full_name(value), fields, vars(value).get("_field_defaults")]
