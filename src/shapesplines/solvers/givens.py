@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from shapesplines.compiling import inlined, kernel
+from shapesplines.compiling import inlined, kernel, scalar_kernel
 from shapesplines.splines.rows import Rows, starts_a_run
 
 # A smaller square would overflow when it is inverted, and adds nothing.
@@ -41,7 +41,7 @@ def compress(rows: Rows, weights: np.ndarray) -> Rows:
     return Rows(*_compress(*rows, weights, runs))
 
 
-@kernel
+@scalar_kernel
 def _count_runs(columns: np.ndarray) -> int:
     runs = 1
     for i in range(1, len(columns)):

@@ -18,7 +18,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.interpolate import PPoly
 
-from shapesplines.compiling import kernel, subroutine
+from shapesplines.compiling import inlined, scalar_kernel, scalar_subroutine
 from shapesplines.shapes import (
     Bounds,
     Constraint,
@@ -47,10 +47,8 @@ class Breaches(NamedTuple):
 
     relative: np.ndarray
     effect: np.ndarray
-
-    def worst(self) -> float:
-        """Give the larger of the worst relative breach and the sum of the effects."""
-        return max(self.relative.max(), self.effect.sum())
+    #: The larger of the worst relative breach and the sum of the effects.
+    worst: float
 
     def of_each_piece(self) -> np.ndarray:
         """Give numbers whose maximum is at least `worst`."""
@@ -62,18 +60,18 @@ def violation(mesh: Mesh, curves: np.ndarray, shapes: Sequence[Constraint]) -> f
 
     ``curves[c, k, nu]`` is derivative nu of curve c just right of knot k, in standard units.
     """
-    if not np.isfinite(curves).all():
-        return np.inf
     y_range = _range_of_y(mesh, shapes)
     worst = 0.0
-    for pieces in curves:
-        worst = max(worst, _largest_jump(pieces, mesh.layout.gaps, _sizes(pieces), y_range))
+    for pieces in np.ascontiguousarray(curves):
+        worst = max(worst, _largest_jump(pieces, mesh.layout.gaps, y_range, mesh.degree, False))
+        if worst == np.inf:
+            return worst
         for shape in shapes:
             worst = max(worst, _of_shape(mesh, pieces, shape, y_range))
     for level in range(1, len(curves)):
         difference = curves[level] - curves[level - 1]
         crossing = _of_bound(mesh, difference, 0, 1.0, 0.0, (-np.inf, np.inf), y_range)
-        worst = max(worst, crossing.worst())
+        worst = max(worst, crossing.worst)
     return worst
 
 
@@ -95,30 +93,37 @@ def violation_of_rows(
     layout: Layout, z: np.ndarray, rows: Rows, effect_only: bool = False
 ) -> float:
     """Give the worst breach of any inequalities, by both measures or by its effect alone."""
-    return (
-        _violation_of_rows(rows, z, layout.gaps, layout.degree, effect_only) if rows.size else 0.0
-    )
+    if not rows.size:
+        return 0.0
+    return _violation_of_rows(*rows, z, layout.gaps, np.empty(layout.degree + 1), effect_only)
 
 
-@kernel
+@scalar_kernel
 def _violation_of_rows(
-    rows: Rows, z: np.ndarray, gaps: np.ndarray, degree: int, effect_only: bool
+    columns: np.ndarray,
+    values: np.ndarray,
+    offset: np.ndarray,
+    z: np.ndarray,
+    gaps: np.ndarray,
+    largest: np.ndarray,
+    effect_only: bool,
 ) -> float:
-    width = degree + 1
-    largest = np.ones(width)
+    width = largest.size
+    for nu in range(width):
+        largest[nu] = 1.0
+        for piece in range(z.size // width):
+            largest[nu] = max(largest[nu], abs(z[piece * width + nu]))
     worst = 0.0
-    for column in range(z.size // width * width):
-        largest[column % width] = max(largest[column % width], abs(z[column]))
-    for i in range(rows.offset.size):
-        value = -rows.offset[i]
-        scale = abs(rows.offset[i]) + 1e-300
-        for w in range(rows.value.shape[1]):
-            column = rows.columns[i, w]
+    for i in range(offset.size):
+        value = -offset[i]
+        scale = abs(offset[i]) + 1e-300
+        for w in range(values.shape[1]):
+            column = columns[i, w]
             nu = column % width
             moves_by_one = 1.0 / gaps[column // width % gaps.size] ** nu
             size = max(largest[nu], moves_by_one) if effect_only else min(largest[nu], moves_by_one)
-            value += rows.value[i, w] * z[column]
-            scale += abs(rows.value[i, w]) * max(size, abs(z[column]))
+            value += values[i, w] * z[column]
+            scale += abs(values[i, w]) * max(size, abs(z[column]))
         worst = max(worst, -value / scale)
     return worst
 
@@ -153,11 +158,9 @@ def _of_shape(mesh: Mesh, pieces: np.ndarray, shape: Constraint, y_range: float)
     if isinstance(shape, Turning):
         return turning_point(mesh, pieces, shape, y_range)[1]
     if isinstance(shape, Periodic):
-        # The last piece followed by the first must join like any two neighbours.
-        ends = pieces[[-1, 0]]
-        gaps = mesh.layout.gaps[[-1, 0]]
-        return _largest_jump(ends, gaps, _sizes(pieces)[: None if shape.smooth else 1], y_range)
-    return max(part.worst() for part in _of_inequalities(mesh, pieces, shape, y_range))
+        orders = mesh.degree if shape.smooth else 1
+        return _largest_jump(pieces, mesh.layout.gaps, y_range, orders, True)
+    return max(part.worst for part in _of_inequalities(mesh, pieces, shape, y_range))
 
 
 def _of_inequalities(
@@ -234,13 +237,16 @@ def _of_bound(
     y_range: float,
 ) -> Breaches:
     """Judge ``sign * (g^(nu) - level) >= 0`` on an interval in the user's units."""
-    start = max(interval[0], mesh.knots[0])
-    end = min(interval[1], mesh.knots[-1])
-    x_scale = mesh.units.x_scale
-    return Breaches(*_breaches(pieces, mesh.knots, x_scale, nu, sign, level, start, end, y_range))
+    start = max(interval[0], mesh.ends[0])
+    end = min(interval[1], mesh.ends[1])
+    relative = np.zeros(len(pieces))
+    effect = np.zeros(len(pieces))
+    bound = nu, sign, level, start, end
+    worst = _breaches(pieces, mesh.knots, mesh.units.x_scale, *bound, y_range, relative, effect)
+    return Breaches(relative, effect, worst)
 
 
-@kernel
+@scalar_kernel
 def _breaches(
     pieces: np.ndarray,
     knots: np.ndarray,
@@ -251,20 +257,21 @@ def _breaches(
     start: float,
     end: float,
     y_range: float,
-) -> tuple[np.ndarray, np.ndarray]:
+    relative: np.ndarray,
+    effect: np.ndarray,
+) -> float:
     count = pieces.shape[0]
     degree = pieces.shape[1] - 1
-    relative = np.zeros(count)
-    effect = np.zeros(count)
     # Above the degree, a derivative consists of the jumps of the one below, and has its size.
     own = min(nu, degree)
     size = 1.0
     for k in range(count):
         at_end = _derivative(pieces[k], own, (knots[k + 1] - knots[k]) / x_scale)
-        size = max(size, abs(pieces[k, own]), abs(at_end))
+        size = max(size, max(abs(pieces[k, own]), abs(at_end)))
     if nu == 0:
         size = min(size, y_range)
     fall = deepest_fall = 0.0
+    worst = total_effect = 0.0
     for k in range(count):
         left = max(knots[k], start)
         right = min(knots[k + 1], end)
@@ -292,10 +299,12 @@ def _breaches(
             effect[k] += wrong_jump * lever
             if nu > degree:
                 relative[k] = wrong_jump / size
-    return relative, effect
+        worst = max(worst, relative[k])
+        total_effect += effect[k]
+    return max(worst, total_effect)
 
 
-@subroutine
+@inlined
 def _derivative(piece: np.ndarray, nu: int, distance: float) -> float:
     """Evaluate a derivative by Taylor's formula, at a distance from the piece's left knot."""
     total = 0.0
@@ -304,7 +313,7 @@ def _derivative(piece: np.ndarray, nu: int, distance: float) -> float:
     return total
 
 
-@subroutine
+@scalar_subroutine
 def _lowest(
     piece: np.ndarray, nu: int, sign: float, level: float, first: float, last: float
 ) -> float:
@@ -334,31 +343,32 @@ def _lowest(
     return lowest
 
 
-@kernel
-def _sizes(pieces: np.ndarray) -> np.ndarray:
-    """Give the size of each continuous derivative, against which its jumps are measured.
+@scalar_kernel
+def _largest_jump(
+    pieces: np.ndarray, gaps: np.ndarray, y_range: float, orders: int, at_the_join: bool
+) -> float:
+    """Measure the jumps of the derivatives below `orders`, and their effects on the curve.
 
-    The penalties need those up to half the degree to be continuous. Higher ones have an infinite
-    size: on a tiny piece of a flat curve they are all rounding, and only their effect matters.
+    They are those at the inner knots or, `at_the_join`, from the last piece to the first.
+    The result is infinite if a coefficient is not finite.
     """
-    degree = pieces.shape[1] - 1
-    sizes = np.ones(degree)
-    sizes[degree // 2 + 1 :] = np.inf
-    for k in range(len(pieces)):
-        for nu in range(degree):
-            sizes[nu] = max(sizes[nu], abs(pieces[k, nu]))
-    return sizes
-
-
-@kernel
-def _largest_jump(pieces: np.ndarray, gaps: np.ndarray, sizes: np.ndarray, y_range: float) -> float:
-    """Measure the jumps of the derivatives that have `sizes`, and their effects on the curve."""
+    count, width = pieces.shape
     worst = 0.0
-    for k in range(gaps.size - 1):
-        shorter = min(gaps[k], gaps[k + 1])
-        effect_of_one = 1.0 / y_range
-        for nu in range(sizes.size):
-            jump = abs(pieces[k + 1, nu] - _derivative(pieces[k], nu, gaps[k]))
-            worst = max(worst, jump / sizes[nu], jump * effect_of_one)
-            effect_of_one *= shorter
+    for nu in range(width):
+        size = 1.0
+        for k in range(count):
+            if not abs(pieces[k, nu]) < np.inf:
+                return np.inf
+            size = max(size, abs(pieces[k, nu]))
+        if nu >= orders:
+            continue
+        # The penalties need derivatives up to half the degree to be continuous. On a tiny piece of
+        # a flat curve the higher ones are all rounding, and only their effect matters.
+        if nu > (width - 1) // 2:
+            size = np.inf
+        for k in range(count - 1 if at_the_join else 0, count if at_the_join else count - 1):
+            following = 0 if at_the_join else k + 1
+            jump = abs(pieces[following, nu] - _derivative(pieces[k], nu, gaps[k]))
+            effect = jump * min(gaps[k], gaps[following]) ** nu / y_range
+            worst = max(worst, max(jump / size, effect))
     return worst

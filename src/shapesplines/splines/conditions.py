@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from math import factorial
 
 import numpy as np
 
-from shapesplines.compiling import kernel
 from shapesplines.shapes import (
     Bounds,
     Constraint,
@@ -47,6 +47,10 @@ class Conditions:
 
     def one_sided(self) -> Rows:
         """List the rows as inequalities only: each equality becomes two."""
+        return self._one_sided
+
+    @cached_property
+    def _one_sided(self) -> Rows:
         if not self.equalities.size:
             return self.inequalities
         return Rows.stack([self.inequalities, self.equalities, self.equalities.scaled(-1.0)])
@@ -57,23 +61,11 @@ class Conditions:
         The margin is relative to the data's scale or, if that is larger, to the largest
         value that the constrained quantity takes: rounding errors grow with it.
         """
-        dips = self.segments.dips(z)[1] if self.segments.size else self.segments.offset
-        return _relative_minimum(self.inequalities(z), self.equalities(z), dips)
-
-
-@kernel
-def _relative_minimum(values: np.ndarray, zeros: np.ndarray, dips: np.ndarray) -> float:
-    lowest = np.inf
-    largest = 1.0
-    for value in values:
-        lowest = min(lowest, value)
-        largest = max(largest, abs(value))
-    for value in zeros:
-        lowest = min(lowest, -abs(value))
-        largest = max(largest, abs(value))
-    for value in dips:
-        lowest = min(lowest, value)
-    return lowest / largest
+        values = self.one_sided()(z)
+        lowest = values.min(initial=np.inf)
+        if self.segments.size:
+            lowest = min(lowest, self.segments.dips(z)[1].min())
+        return lowest / np.abs(values).max(initial=1.0)
 
 
 def encode(shapes: Sequence[Constraint], mesh: Mesh) -> dict[Constraint, Conditions]:
@@ -198,8 +190,8 @@ def _implied(shape: Bounds, shapes: Sequence[Constraint], mesh: Mesh) -> Iterato
     """
     if mesh.degree - shape.nu < 2:
         return
-    start = max(shape.interval[0], mesh.knots[0])
-    end = min(shape.interval[1], mesh.knots[-1])
+    start = max(shape.interval[0], mesh.ends[0])
+    end = min(shape.interval[1], mesh.ends[1])
     for sign, bound in shape.sides:
         named = [
             p.x for p in shapes if isinstance(p, Point) and p.nu == shape.nu and start < p.x < end

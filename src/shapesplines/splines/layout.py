@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shapesplines.compiling import inlined, kernel
+from shapesplines.compiling import inlined, scalar_kernel
 from shapesplines.splines.rows import Rows
 
 
@@ -98,8 +98,8 @@ def take_steps(pieces: np.ndarray, gaps: np.ndarray, degree: int, orders: int) -
             pieces[k + 1, nu] = total
 
 
-@kernel
+@scalar_kernel
 def integrate(splines: np.ndarray, gaps: np.ndarray, orders: int) -> None:
     """Apply `take_steps` to each of several splines."""
-    for pieces in splines:
-        take_steps(pieces, gaps, splines.shape[2] - 1, orders)
+    for i in range(len(splines)):
+        take_steps(splines[i], gaps, splines.shape[2] - 1, orders)

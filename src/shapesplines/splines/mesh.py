@@ -6,7 +6,7 @@ from math import factorial
 
 import numpy as np
 
-from shapesplines.compiling import kernel
+from shapesplines.compiling import scalar_kernel
 from shapesplines.splines.layout import Layout, integrate
 from shapesplines.splines.nonnegativity import Segments
 from shapesplines.splines.rows import Rows
@@ -31,6 +31,11 @@ class Mesh:
         """The layout of the coefficients."""
         return Layout((self.knots[1:] - self.knots[:-1]) / self.units.x_scale, self.degree)
 
+    @cached_property
+    def ends(self) -> tuple[float, float]:
+        """The first knot and the last."""
+        return self.knots.item(0), self.knots.item(-1)
+
     @property
     def n_pieces(self) -> int:
         """The number of polynomial pieces."""
@@ -38,7 +43,10 @@ class Mesh:
 
     def rows(self, x: np.ndarray, nu: int = 0) -> Rows:
         """State derivative `nu` at each x."""
-        columns, value = _taylor_rows(self.knots, x, self.units.x_scale, self.degree, nu)
+        shape = (x.size, self.degree + 1 - nu)
+        columns = np.empty(shape, np.int32)
+        value = np.empty(shape)
+        _fill_taylor_rows(self.knots, x, self.units.x_scale, nu, columns, value)
         return Rows(columns, value, np.zeros(x.size))
 
     def top_rows(self) -> Rows:
@@ -67,13 +75,14 @@ class Mesh:
 
     def edges(self, start: float, end: float) -> np.ndarray:
         """Cut an interval at the knots; the result is empty if it misses the mesh."""
-        start = max(start, self.knots[0])
-        end = min(end, self.knots[-1])
+        start = max(start, self.ends[0])
+        end = min(end, self.ends[1])
         if start >= end:
             return np.array([start] if start == end else [])
-        return np.concatenate(
-            [[start], self.knots[(self.knots > start) & (self.knots < end)], [end]]
-        )
+        if (start, end) == self.ends:
+            return self.knots
+        inner = self.knots[self.knots.searchsorted(start, "right") : self.knots.searchsorted(end)]
+        return np.concatenate([[start], inner, [end]])
 
     def segments(self, edges: np.ndarray, operator: dict[int, float], bound: float) -> Segments:
         """State ``sum(operator[nu] * g^(nu)) >= bound`` between successive edges."""
@@ -117,14 +126,17 @@ class Mesh:
         return pieces.ravel()
 
 
-@kernel
-def _taylor_rows(
-    knots: np.ndarray, x: np.ndarray, x_scale: float, degree: int, nu: int
-) -> tuple[np.ndarray, np.ndarray]:
-    width = degree + 1 - nu
-    columns = np.empty((x.size, width), np.int32)
-    value = np.empty((x.size, width))
-    factors = 1.0 / (x_scale * np.arange(1.0, width + 1))
+@scalar_kernel
+def _fill_taylor_rows(
+    knots: np.ndarray,
+    x: np.ndarray,
+    x_scale: float,
+    nu: int,
+    columns: np.ndarray,
+    value: np.ndarray,
+) -> None:
+    width = value.shape[1]
+    per_unit = 1.0 / x_scale
     piece = 0
     last = knots.size - 2
     for i in range(x.size):
@@ -133,10 +145,10 @@ def _taylor_rows(
             piece += 1
         while piece > 0 and x[i] < knots[piece]:
             piece -= 1
+        distance = (x[i] - knots[piece]) * per_unit
+        first = piece * (width + nu) + nu
         term = 1.0
-        distance = x[i] - knots[piece]
         for j in range(width):
-            columns[i, j] = piece * (degree + 1) + nu + j
+            columns[i, j] = first + j
             value[i, j] = term
-            term *= distance * factors[j]
-    return columns, value
+            term *= distance if j == 0 else distance / (j + 1)

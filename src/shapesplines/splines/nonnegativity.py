@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shapesplines.compiling import inlined, kernel, subroutine
+from shapesplines.compiling import inlined, scalar_kernel, scalar_subroutine
 from shapesplines.splines.rows import Rows
 
 # Halving [0, 1] this often reaches the spacing of floating-point numbers.
@@ -63,7 +63,14 @@ class Segments(NamedTuple):
 
     def dips(self, z: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Find the place and value of each lowest local minimum; infinity where there is none."""
-        return _dips(self, np.ascontiguousarray(z))
+        place = np.empty(self.size)
+        lowest = np.empty(self.size)
+        _find_dips(self, np.ascontiguousarray(z), self.scratch(), place, lowest)
+        return place, lowest
+
+    def scratch(self) -> np.ndarray:
+        """Make the array that `dip_of` works in."""
+        return np.empty(2 * self.value.shape[1])
 
     def rows_at(self, which: np.ndarray, t: np.ndarray, order: int = 0) -> Rows:
         """State the derivative of q of the given order, at `t` on the segments `which`."""
@@ -118,15 +125,12 @@ def dip_of(segments: Segments, s: int, z: np.ndarray, coefs: np.ndarray) -> tupl
     return deepest_dip(coefs, degree)
 
 
-@kernel
-def _dips(segments: Segments, z: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    count = segments.offset.size
-    place = np.empty(count)
-    lowest = np.empty(count)
-    coefs = np.empty(2 * segments.value.shape[1])
-    for s in range(count):
+@scalar_kernel
+def _find_dips(
+    segments: Segments, z: np.ndarray, coefs: np.ndarray, place: np.ndarray, lowest: np.ndarray
+) -> None:
+    for s in range(place.size):
         place[s], lowest[s] = dip_of(segments, s, z, coefs)
-    return place, lowest
 
 
 @inlined
@@ -161,7 +165,7 @@ def cubic_dip(c0: float, c1: float, c2: float, c3: float) -> tuple[float, float]
     return t, c0 + t * (c1 + t * (c2 + t * c3))
 
 
-@subroutine
+@scalar_subroutine
 def deepest_dip(coefs: np.ndarray, degree: int) -> tuple[float, float]:
     """Give the place and value of the lowest local minimum in (0, 1), for any degree.
 

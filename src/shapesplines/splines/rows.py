@@ -5,7 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from shapesplines.compiling import inlined, kernel
+from shapesplines.compiling import inlined, kernel, scalar_kernel
+from shapesplines.compiling.vectors import add_multiple
 
 
 class Rows(NamedTuple):
@@ -52,11 +53,15 @@ class Rows(NamedTuple):
 
     def __call__(self, z: np.ndarray) -> np.ndarray:
         """Evaluate every row at `z`."""
-        return _evaluate(self.columns, self.value, self.offset, np.ascontiguousarray(z))
+        result = np.empty(self.offset.size)
+        _evaluate(self.columns, self.value, self.offset, np.ascontiguousarray(z), result)
+        return result
 
     def times(self, matrix: np.ndarray) -> np.ndarray:
         """Multiply the linear part by a dense matrix."""
-        return _times(self.columns, self.value, np.ascontiguousarray(matrix))
+        result = np.zeros((self.offset.size, matrix.shape[1]))
+        _add_products(self.columns, self.value, np.ascontiguousarray(matrix), result)
+        return result
 
     def sums_of_squares(self, zs: np.ndarray) -> np.ndarray:
         """Add up the squared rows, for each row of `zs`."""
@@ -112,7 +117,7 @@ def starts_a_run(columns: np.ndarray, i: int) -> bool:
     return differs
 
 
-@kernel
+@scalar_kernel
 def _place(
     columns: np.ndarray,
     value: np.ndarray,
@@ -128,17 +133,15 @@ def _place(
             all_value[start + i, j] = value[i, j] if own else 0.0
 
 
-@kernel
+@scalar_kernel
 def _evaluate(
-    columns: np.ndarray, value: np.ndarray, offset: np.ndarray, z: np.ndarray
-) -> np.ndarray:
-    result = np.empty(offset.size)
+    columns: np.ndarray, value: np.ndarray, offset: np.ndarray, z: np.ndarray, result: np.ndarray
+) -> None:
     for i in range(offset.size):
         total = -offset[i]
         for j in range(value.shape[1]):
             total += value[i, j] * z[np.uint32(columns[i, j])]
         result[i] = total
-    return result
 
 
 @kernel
@@ -153,8 +156,9 @@ def _tally(
     negative = np.empty(len(zs))
     positive = np.empty(len(zs))
     zeros = np.empty(len(zs), np.int64)
+    r = np.empty(offset.size)
     for k in range(len(zs)):
-        r = _evaluate(columns, value, offset, zs[k])
+        _evaluate(columns, value, offset, zs[k], r)
         under = 0.0
         over = 0.0
         count = 0
@@ -168,13 +172,10 @@ def _tally(
     return negative, positive, zeros
 
 
-@kernel
-def _times(columns: np.ndarray, value: np.ndarray, matrix: np.ndarray) -> np.ndarray:
-    result = np.zeros((len(value), matrix.shape[1]))
+@scalar_kernel
+def _add_products(
+    columns: np.ndarray, value: np.ndarray, matrix: np.ndarray, result: np.ndarray
+) -> None:
     for i in range(len(value)):
         for w in range(value.shape[1]):
-            amount = value[i, w]
-            line = matrix[columns[i, w]]
-            for j in range(line.size):
-                result[i, j] += amount * line[j]
-    return result
+            add_multiple(result[i], value[i, w], matrix[columns[i, w]])

@@ -10,14 +10,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shapesplines.compiling import kernel, subroutine
+from shapesplines.compiling import scalar_kernel, scalar_subroutine
+from shapesplines.compiling.vectors import dot
 from shapesplines.solvers.problem import TARGET, Problem, Solution, SolverFailure
 from shapesplines.solvers.quadratic import working_set
 from shapesplines.solvers.quadratic.demmler_reinsch import DemmlerReinsch
 from shapesplines.solvers.quadratic.freezing import FREEZE_DEPTH, NOT_FROZEN, freeze_dips
 from shapesplines.solvers.quadratic.separation import half_space, most_violated
 from shapesplines.solvers.quadratic.whitening import Whitening, leave_out, to_spline, whiten
-from shapesplines.solvers.quadratic.working_set import WorkingSet, dot
+from shapesplines.solvers.quadratic.working_set import WorkingSet
 from shapesplines.splines.conditions import Conditions
 from shapesplines.splines.layout import Layout
 from shapesplines.splines.nonnegativity import Segments
@@ -66,6 +67,27 @@ class _Workspace(NamedTuple):
     frozen: np.ndarray
     freeze_depth: np.ndarray
     allowance: np.ndarray
+    scale: np.ndarray
+    downdates: np.ndarray
+
+    @classmethod
+    def make(cls, statement: _Statement, left_out: int) -> "_Workspace":
+        p = statement.directions.shape[1]
+        segments = statement.segments
+        return cls(
+            centre=np.empty(p),
+            point=np.empty(p),
+            normal=np.empty(p),
+            in_span=np.empty(p),
+            scratch=np.empty(p),
+            entries=np.empty(len(statement.building_rows)),
+            coefs=segments.scratch(),
+            frozen=np.empty(segments.size),
+            freeze_depth=np.full(segments.size, FREEZE_DEPTH),
+            allowance=np.empty(statement.rows.size + segments.size),
+            scale=np.empty(p),
+            downdates=np.empty((left_out, p)),
+        )
 
 
 def solve_for_each_lam(
@@ -90,11 +112,17 @@ def solve_for_each_lam(
     statement = _Statement(
         directions, building_rows, layout.gaps, rows, conditions.segments, freeze, tolerance
     )
-    left_out = data.times(directions)
-    *results, solved = _sweep(decomposition, statement, lams, left_out, data.offset, starts)
-    if not solved:
+    left_out = data.times(directions), data.offset, starts
+    size, p = directions.shape
+    solves = lams.size * (starts.size - 1)
+    fits = Sweep(np.empty((solves, size)), np.empty(solves), np.empty(solves))
+    pieces = fits.z.reshape(solves, layout.gaps.size, -1)
+    work = _Workspace.make(statement, data.size)
+    if not _sweep(
+        decomposition, statement, lams, *left_out, WorkingSet.make(p), work, fits, pieces
+    ):
         raise SolverFailure("the active-set method found no feasible point")
-    return Sweep(*results)
+    return fits
 
 
 def solve_once(
@@ -107,7 +135,7 @@ def solve_once(
     return Solution(z[0], gap, "active set", leverage=df)
 
 
-@kernel
+@scalar_kernel
 def _sweep(
     decomposition: DemmlerReinsch,
     statement: _Statement,
@@ -115,56 +143,36 @@ def _sweep(
     left_out: np.ndarray,
     left_out_y: np.ndarray,
     starts: np.ndarray,
-) -> tuple[np.ndarray, np.ndarray, np.ndarray, bool]:
-    size, p = statement.directions.shape
-    segments = statement.segments.offset.size
-    solves = lams.size * (starts.size - 1)
-    zs = np.empty((solves, size))
-    bound = np.empty(solves)
-    df = np.empty(solves)
-    active = WorkingSet(
-        np.empty((p, p)),
-        np.empty((p, p)),
-        np.empty(p),
-        np.empty(p),
-        np.empty(p, np.int64),
-        np.empty(p),
-    )
-    work = _Workspace(
-        centre=np.empty(p),
-        point=np.empty(p),
-        normal=np.empty(p),
-        in_span=np.empty(p),
-        scratch=np.empty(p),
-        entries=np.empty(len(statement.building_rows)),
-        coefs=np.empty(2 * statement.segments.value.shape[1]),
-        frozen=np.empty(segments),
-        freeze_depth=np.full(segments, FREEZE_DEPTH),
-        allowance=np.empty(statement.rows.offset.size + segments),
-    )
-    scale = np.empty(p)
-    downdates = np.empty(left_out.shape)
+    active: WorkingSet,
+    work: _Workspace,
+    fits: Sweep,
+    pieces: np.ndarray,
+) -> bool:
+    """Fill in the `fits`, of whose z `pieces` is a view; False if a solve fails."""
     count = 0
-    for solve in range(solves):
-        fold, position = divmod(solve, lams.size)
+    for fold in range(starts.size - 1):
         held_out = slice(starts[fold], starts[fold + 1])
-        whitening = Whitening(scale, downdates[held_out])
-        bound[solve] = whiten(decomposition, lams[position], scale, work.centre)
-        if not leave_out(whitening, left_out[held_out], left_out_y[held_out], work.centre):
-            return zs, bound, df, False
-        count = _warm_start(statement, whitening, active, count if position else 0, work)
-        z = zs[solve]
-        pieces = z.reshape((statement.gaps.size, size // statement.gaps.size))
-        count = _nearest_point(statement, whitening, active, count, work, z, pieces)
-        if count < 0:
-            return zs, bound, df, False
-        bound[solve] += _squared_distance(work)
-        held = 0 if left_out_y.size else count
-        df[solve] = _trace_of_hat_matrix(decomposition, scale, active.Q, held, work.scratch)
-    return zs, bound, df, True
+        whitening = Whitening(work.scale, work.downdates[held_out])
+        for step in range(lams.size):
+            # Every other fold goes backwards, and so starts at the lam where the last one ended.
+            position = lams.size - 1 - step if fold % 2 else step
+            solve = fold * lams.size + position
+            minimum = whiten(decomposition, lams[position], work.scale, work.centre)
+            if not leave_out(whitening, left_out[held_out], left_out_y[held_out], work.centre):
+                return False
+            count = _warm_start(statement, whitening, active, count, work)
+            count = _nearest_point(
+                statement, whitening, active, count, work, fits.z[solve], pieces[solve]
+            )
+            if count < 0:
+                return False
+            if not left_out_y.size:
+                fits.bound[solve] = minimum + _squared_distance(work)
+                fits.df[solve] = _trace_of_hat_matrix(decomposition, work.scale, active.Q, count)
+    return True
 
 
-@subroutine
+@scalar_subroutine
 def _warm_start(
     statement: _Statement, whitening: Whitening, active: WorkingSet, previous: int, work: _Workspace
 ) -> int:
@@ -180,7 +188,9 @@ def _warm_start(
             statement.directions, whitening, rows, segments, source, place, 0, work.normal
         )
         length = dot(work.normal, work.normal)
-        outside = working_set.orthogonalise(active.Q, count, work.normal, work.in_span)
+        outside = working_set.orthogonalise(
+            active.Q, count, work.normal, work.in_span, work.scratch
+        )
         if outside > _CLEARLY_INDEPENDENT * length:
             count = working_set.append(
                 active, count, work.normal, work.in_span, level, source, place
@@ -188,7 +198,7 @@ def _warm_start(
     return working_set.restart(active, count, work.centre, work.point, work.in_span)
 
 
-@subroutine
+@scalar_subroutine
 def _nearest_point(
     statement: _Statement,
     whitening: Whitening,
@@ -242,7 +252,7 @@ def _nearest_point(
     return -1
 
 
-@subroutine
+@scalar_subroutine
 def _squared_distance(work: _Workspace) -> float:
     """Give what the conditions have added to the objective."""
     total = 0.0
@@ -251,16 +261,15 @@ def _squared_distance(work: _Workspace) -> float:
     return total
 
 
-@subroutine
+@scalar_subroutine
 def _trace_of_hat_matrix(
-    decomposition: DemmlerReinsch, scale: np.ndarray, Q: np.ndarray, count: int, kept: np.ndarray
+    decomposition: DemmlerReinsch, scale: np.ndarray, Q: np.ndarray, count: int
 ) -> float:
     """Sum the share of each direction that the penalty keeps, less what the working set fixes."""
     trace = 0.0
     for j in range(scale.size):
-        kept[j] = (decomposition.singular_values[j] * scale[j]) ** 2
-        trace += kept[j]
-    for k in range(count):
-        for j in range(scale.size):
-            trace -= kept[j] * Q[k, j] ** 2
+        free = 1.0
+        for k in range(count):
+            free -= Q[k, j] ** 2
+        trace += free * (decomposition.singular_values[j] * scale[j]) ** 2
     return trace

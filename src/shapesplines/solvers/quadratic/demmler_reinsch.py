@@ -85,7 +85,7 @@ def decompose(data: Rows, basis: np.ndarray, unpenalised: int) -> DemmlerReinsch
     rough_target = y @ rough_left * seen
     y = y - rough_left @ rough_target
     return DemmlerReinsch(
-        np.ascontiguousarray(np.hstack([polynomials, rough])),
+        np.ascontiguousarray(np.concatenate([polynomials, rough], axis=1)),
         np.concatenate([known, singular_values * seen]),
         np.concatenate([polynomial_target, rough_target]),
         unpenalised,

@@ -7,7 +7,7 @@ be negative, its slope must be zero, and its curvature not negative (equations 2
 
 import numpy as np
 
-from shapesplines.compiling import inlined, kernel, subroutine
+from shapesplines.compiling import inlined, scalar_kernel, scalar_subroutine
 from shapesplines.splines.conditions import Conditions
 from shapesplines.splines.nonnegativity import Segments, dip_of
 from shapesplines.splines.rows import Rows
@@ -28,7 +28,7 @@ def orders_imposed(degree: int) -> int:
     return min(degree, 3)
 
 
-@subroutine
+@scalar_subroutine
 def freeze_dips(
     segments: Segments, z: np.ndarray, depth: np.ndarray, frozen: np.ndarray, coefs: np.ndarray
 ) -> bool:
@@ -55,7 +55,8 @@ def next_conditions(
     """Apply `freeze_dips` to the `breached` segments; state what it adds, or None if nothing."""
     frozen[segments.degree > HIGHEST_FROZEN_ONCE] = NOT_FROZEN
     before = frozen.copy()
-    orders = _frozen_orders(segments, z, np.where(breached, 0.0, np.inf), frozen, before)
+    depth = np.where(breached, 0.0, np.inf)
+    orders = _frozen_orders(segments, z, depth, frozen, before, segments.scratch())
     if not orders:
         return None
     new = np.flatnonzero(frozen != before)
@@ -64,11 +65,16 @@ def next_conditions(
     return Conditions(Rows.stack(rows), stationary)
 
 
-@kernel
+@scalar_kernel
 def _frozen_orders(
-    segments: Segments, z: np.ndarray, depth: np.ndarray, frozen: np.ndarray, before: np.ndarray
+    segments: Segments,
+    z: np.ndarray,
+    depth: np.ndarray,
+    frozen: np.ndarray,
+    before: np.ndarray,
+    coefs: np.ndarray,
 ) -> int:
-    freeze_dips(segments, z, depth, frozen, np.empty(2 * segments.value.shape[1]))
+    freeze_dips(segments, z, depth, frozen, coefs)
     for s in range(frozen.size):
         if frozen[s] != before[s]:
             return orders_imposed(segments.degree[s])

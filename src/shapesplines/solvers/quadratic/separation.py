@@ -6,14 +6,15 @@ linear conditions, one for each `place`, and the worst of them is known in close
 
 import numpy as np
 
-from shapesplines.compiling import subroutine
+from shapesplines.compiling import scalar_subroutine
+from shapesplines.compiling.vectors import add_multiple, set_multiple
 from shapesplines.solvers.quadratic.freezing import NOT_FROZEN, STATIONARY, orders_imposed
 from shapesplines.solvers.quadratic.whitening import Whitening, to_whitened
 from shapesplines.splines.nonnegativity import Segments, derivative_at, dip_of, may_dip
 from shapesplines.splines.rows import Rows
 
 
-@subroutine
+@scalar_subroutine
 def most_violated(
     rows: Rows,
     segments: Segments,
@@ -55,7 +56,7 @@ def most_violated(
     return worst
 
 
-@subroutine
+@scalar_subroutine
 def half_space(
     directions: np.ndarray,
     whitening: Whitening,
@@ -67,7 +68,6 @@ def half_space(
     normal: np.ndarray,
 ) -> float:
     """State a condition as ``normal @ point >= level``: fill the normal, and return the level."""
-    normal[:] = 0.0
     s = source - rows.offset.size
     is_row = s < 0
     for w in range(rows.value.shape[1] if is_row else segments.columns.shape[1]):
@@ -78,8 +78,9 @@ def half_space(
             column = segments.columns[s, w]
             amount = derivative_at(segments.value[s, :, w], segments.degree[s], abs(order), place)
             amount = -amount if order < 0 else amount
-        if amount != 0.0:
-            for j in range(normal.size):
-                normal[j] += amount * directions[column, j]
+        if w == 0:
+            set_multiple(normal, amount, directions[column])
+        elif amount != 0.0:
+            add_multiple(normal, amount, directions[column])
     to_whitened(whitening, len(whitening.downdates), normal)
     return rows.offset[source] if is_row else segments.offset[s] * (order == 0)

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shapesplines.compiling import inlined, subroutine
+from shapesplines.compiling import scalar_subroutine, vector_subroutine
+from shapesplines.compiling.vectors import add_multiple, dot, dot_rows, multiply, set_multiple
 from shapesplines.solvers.quadratic.demmler_reinsch import DemmlerReinsch
-from shapesplines.solvers.quadratic.working_set import dot
 from shapesplines.splines.layout import take_steps
 
 # In place of a Hessian of zero: a direction that neither data nor penalty sees is held near zero.
@@ -27,7 +27,7 @@ class Whitening(NamedTuple):
     downdates: np.ndarray
 
 
-@subroutine
+@scalar_subroutine
 def whiten(
     decomposition: DemmlerReinsch, lam: float, scale: np.ndarray, linear_term: np.ndarray
 ) -> float:
@@ -44,14 +44,13 @@ def whiten(
     return minimum
 
 
-@subroutine
+@scalar_subroutine
 def leave_out(whitening: Whitening, rows: np.ndarray, y: np.ndarray, centre: np.ndarray) -> bool:
     """Fill in the downdates, and turn the linear term into the centre; False if too singular."""
     for k in range(y.size):
         v = whitening.downdates[k]
-        for j in range(v.size):
-            v[j] = rows[k, j]
-            centre[j] -= y[k] * v[j]
+        set_multiple(v, 1.0, rows[k])
+        add_multiple(centre, -y[k], v)
         to_whitened(whitening, k, v)
         # The inverse root of I - outer(v, v) is I + factor**2 * outer(v, v).
         one_minus_leverage = 1.0 - dot(v, v)
@@ -64,23 +63,28 @@ def leave_out(whitening: Whitening, rows: np.ndarray, y: np.ndarray, centre: np.
     return True
 
 
-@subroutine
+@scalar_subroutine
 def to_whitened(whitening: Whitening, downdates: int, vector: np.ndarray) -> None:
     """Rewrite a linear function of b as one of the point, with the first so many downdates."""
-    for j in range(vector.size):
-        vector[j] *= whitening.scale[j]
-    for k in range(downdates):
-        _apply(whitening.downdates[k], vector)
+    multiply(vector, whitening.scale)
+    _apply(whitening.downdates, 0, downdates, 1, vector)
 
 
-@inlined
-def _apply(downdate: np.ndarray, vector: np.ndarray) -> None:
-    amount = dot(downdate, vector)
-    for j in range(vector.size):
-        vector[j] += amount * downdate[j]
+@vector_subroutine
+def _apply(downdates: np.ndarray, start: int, stop: int, step: int, vector: np.ndarray) -> None:
+    """Multiply by ``I + outer(v, v)``, for each v in a range of the `downdates`."""
+    k = start
+    while k != stop:
+        v = downdates[k]
+        amount = 0.0
+        for j in range(vector.size):
+            amount += v[j] * vector[j]
+        for j in range(vector.size):
+            vector[j] += amount * v[j]
+        k += step
 
 
-@inlined
+@scalar_subroutine
 def to_spline(
     directions: np.ndarray,
     whitening: Whitening,
@@ -96,14 +100,10 @@ def to_spline(
     the others, at a quarter of the cost.
     """
     degree = pieces.shape[1] - 1
-    for j in range(point.size):
-        b[j] = point[j]
-    for k in range(len(whitening.downdates) - 1, -1, -1):
-        _apply(whitening.downdates[k], b)
-    for j in range(point.size):
-        b[j] *= whitening.scale[j]
-    for i in range(entries.size):
-        entries[i] = dot(directions[i], b)
+    set_multiple(b, 1.0, point)
+    _apply(whitening.downdates, len(whitening.downdates) - 1, -1, -1, b)
+    multiply(b, whitening.scale)
+    dot_rows(directions, entries.size, b, entries)
     if entries.size == pieces.size:
         for i in range(entries.size):
             pieces[i // (degree + 1), i % (degree + 1)] = entries[i]
@@ -112,7 +112,20 @@ def to_spline(
         pieces[0, nu] = entries[nu]
     for k in range(gaps.size):
         pieces[k, degree] = entries[degree + k]
-    if degree == 3:  # A constant lets the compiler unroll the usual case.
-        take_steps(pieces, gaps, 3, 3)
+    if degree == 3:
+        _take_cubic_steps(pieces, gaps)
     else:
         take_steps(pieces, gaps, degree, degree)
+
+
+@scalar_subroutine
+def _take_cubic_steps(pieces: np.ndarray, gaps: np.ndarray) -> None:
+    """Write out `take_steps` for the usual case, which makes it several times as fast."""
+    value, slope, curvature = pieces[0, 0], pieces[0, 1], pieces[0, 2]
+    for k in range(gaps.size - 1):
+        gap = gaps[k]
+        change = gap * pieces[k, 3]
+        value += gap * (slope + gap * (curvature * 0.5 + change * (1 / 6)))
+        slope += gap * (curvature + change * 0.5)
+        curvature += change
+        pieces[k + 1, 0], pieces[k + 1, 1], pieces[k + 1, 2] = value, slope, curvature

@@ -4,7 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shapesplines.compiling import inlined, subroutine
+from shapesplines.compiling import inlined, scalar_subroutine
+from shapesplines.compiling.vectors import (
+    add_multiple,
+    add_rows,
+    dot,
+    dot_rows,
+    rotate,
+    set_multiple,
+)
 
 # If a pass of Gram-Schmidt leaves this share of the squared length, little has cancelled, and
 # another pass would change nothing (Daniel, Gragg, Kaufman & Stewart 1976).
@@ -27,29 +35,28 @@ class WorkingSet(NamedTuple):
     source: np.ndarray  # a row, or a segment counted after the rows
     place: np.ndarray  # where on the segment
 
+    @classmethod
+    def make(cls, p: int) -> "WorkingSet":
+        """Make room for `p` conditions."""
+        sources = np.empty(p, np.int64)
+        return cls(
+            np.empty((p, p)), np.empty((p, p)), np.empty(p), np.empty(p), sources, np.empty(p)
+        )
 
-@inlined
-def dot(a: np.ndarray, b: np.ndarray) -> float:
-    """Give the inner product; for vectors this short a loop is faster than BLAS."""
-    total = 0.0
-    for j in range(a.size):
-        total += a[j] * b[j]
-    return total
 
-
-@subroutine
-def orthogonalise(Q: np.ndarray, count: int, normal: np.ndarray, in_span: np.ndarray) -> float:
+@scalar_subroutine
+def orthogonalise(
+    Q: np.ndarray, count: int, normal: np.ndarray, in_span: np.ndarray, amounts: np.ndarray
+) -> float:
     """Split a normal by Gram-Schmidt; leave the orthogonal part, and return its squared length."""
-    in_span[:count] = 0.0
+    for k in range(count):
+        in_span[k] = 0.0
     length = dot(normal, normal)
-    for _ in range(_MOST_PASSES):
+    for _ in range(_MOST_PASSES if count else 0):
+        dot_rows(Q, count, normal, amounts)
+        add_rows(normal, -1.0, amounts, Q, count)
         for k in range(count):
-            amount = 0.0
-            for j in range(normal.size):
-                amount += Q[k, j] * normal[j]
-            in_span[k] += amount
-            for j in range(normal.size):
-                normal[j] -= amount * Q[k, j]
+            in_span[k] += amounts[k]
         before = length
         length = dot(normal, normal)
         if length > _LITTLE_CANCELLED * before:
@@ -57,7 +64,7 @@ def orthogonalise(Q: np.ndarray, count: int, normal: np.ndarray, in_span: np.nda
     return length
 
 
-@subroutine
+@scalar_subroutine
 def append(
     active: WorkingSet,
     count: int,
@@ -69,8 +76,7 @@ def append(
 ) -> int:
     """Add a condition whose normal `orthogonalise` has split; return the new count."""
     length = np.sqrt(dot(normal, normal))
-    for j in range(normal.size):
-        active.Q[count, j] = normal[j] * (1.0 / length)
+    set_multiple(active.Q[count], 1.0 / length, normal)
     for k in range(count):
         active.R[count, k] = in_span[k]
     active.R[count, count] = length
@@ -85,7 +91,7 @@ def _rotated(cosine: float, sine: float, first: float, second: float) -> tuple[f
     return cosine * first + sine * second, cosine * second - sine * first
 
 
-@subroutine
+@scalar_subroutine
 def _drop(active: WorkingSet, count: int, leaving: int, in_span: np.ndarray) -> int:
     """Remove one condition. Givens rotations restore the triangle, and turn `in_span` with it."""
     Q, R = active.Q, active.R
@@ -102,15 +108,12 @@ def _drop(active: WorkingSet, count: int, leaving: int, in_span: np.ndarray) -> 
         sine = R[k, k + 1] * inverse
         for i in range(k, count - 1):
             R[i, k], R[i, k + 1] = _rotated(cosine, sine, R[i, k], R[i, k + 1])
-        first = Q[k]
-        second = Q[k + 1]
-        for j in range(first.size):
-            first[j], second[j] = _rotated(cosine, sine, first[j], second[j])
+        rotate(Q[k], Q[k + 1], cosine, sine)
         in_span[k], in_span[k + 1] = _rotated(cosine, sine, in_span[k], in_span[k + 1])
     return count - 1
 
 
-@subroutine
+@scalar_subroutine
 def _back_substitute(R: np.ndarray, count: int, given: np.ndarray, result: np.ndarray) -> None:
     """Solve ``R.T @ result = given``."""
     for k in range(count):
@@ -122,7 +125,7 @@ def _back_substitute(R: np.ndarray, count: int, given: np.ndarray, result: np.nd
             result[i] -= amount * R[k, i]
 
 
-@subroutine
+@scalar_subroutine
 def restart(
     active: WorkingSet, count: int, centre: np.ndarray, point: np.ndarray, in_span: np.ndarray
 ) -> int:
@@ -131,13 +134,14 @@ def restart(
     The dual method needs multipliers that are not negative, so any others are dropped first.
     """
     # The move from the centre is Q.T @ in_span, where R @ (in_span + Q @ centre) = level.
+    dot_rows(active.Q, count, centre, active.multiplier)
     for k in range(count):
         total = active.level[k]
         for i in range(k):
             total -= active.R[k, i] * in_span[i]
         in_span[k] = total / active.R[k, k]
     for k in range(count):
-        in_span[k] -= dot(active.Q[k], centre)
+        in_span[k] -= active.multiplier[k]
     while count:
         _back_substitute(active.R, count, in_span, active.multiplier)
         leaving = 0
@@ -147,15 +151,12 @@ def restart(
         if active.multiplier[leaving] >= 0.0:
             break
         count = _drop(active, count, leaving, in_span)
-    for j in range(point.size):
-        point[j] = centre[j]
-    for k in range(count):
-        for j in range(point.size):
-            point[j] += in_span[k] * active.Q[k, j]
+    set_multiple(point, 1.0, centre)
+    add_rows(point, 1.0, in_span, active.Q, count)
     return count
 
 
-@subroutine
+@scalar_subroutine
 def enforce(
     active: WorkingSet,
     count: int,
@@ -174,7 +175,7 @@ def enforce(
     slack = dot(normal, point) - level
     negligible = _DEPENDENT * dot(normal, normal)
     # 2(a): the point moves along the orthogonal part of the normal, the multipliers by dual_step.
-    length = orthogonalise(active.Q, count, normal, in_span)
+    length = orthogonalise(active.Q, count, normal, in_span, dual_step)
     multiplier = 0.0
     while True:
         _back_substitute(active.R, count, in_span, dual_step)
@@ -193,13 +194,11 @@ def enforce(
             active.multiplier[k] = max(active.multiplier[k] - step * dual_step[k], 0.0)
         multiplier += step
         if independent:
-            for j in range(point.size):
-                point[j] += step * normal[j]
+            add_multiple(point, step, normal)
             slack += step * length
         if leaving < 0:
             active.multiplier[count] = multiplier
             return append(active, count, normal, in_span, level, source, place)
         count = _drop(active, count, leaving, in_span)
-        for j in range(point.size):
-            normal[j] += in_span[count] * active.Q[count, j]
+        add_multiple(normal, in_span[count], active.Q[count])
         length = dot(normal, normal)
