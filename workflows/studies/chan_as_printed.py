@@ -6,7 +6,7 @@ Both are inferred from the printed numbers. The paper describes neither.
 import copy
 
 import numpy as np
-from scipy.interpolate import BSpline
+from numpy.polynomial.polynomial import polyvander
 
 from shapesplines.baselines import RegressionSpline
 from shapesplines.studies.data.laws import LAWS
@@ -30,16 +30,25 @@ class IntegratedBSpline:
 
     def fit(self, X, y):
         x = np.ravel(X)
-        repeats = self.degree + 1
-        knots = np.r_[[x.min()] * repeats, INTERIOR_KNOTS, [x.max()] * repeats]
-        kept = np.eye(len(knots) - repeats)[:, self.omitted :]
-        basis = BSpline(knots, kept, self.degree).antiderivative(self.integrals)
-        coefficients = np.linalg.lstsq(basis(x), y, rcond=None)[0]
-        self.spline_ = BSpline(basis.t, basis.c @ coefficients, basis.k)
+        self.ends_ = x.min(), x.max()
+        self.coefficients_ = np.linalg.lstsq(self._basis(x), y, rcond=None)[0]
         return self
 
     def predict(self, X):
-        return self.spline_(np.ravel(X))
+        return self._basis(np.ravel(X)) @ self.coefficients_
+
+    def _basis(self, x):
+        """Truncated powers, which span the same curves as those integrals and are quicker.
+
+        Each integral, and each B-spline omitted, makes one more derivative zero at the least x.
+        """
+        least, greatest = self.ends_
+        degree = self.degree + self.integrals
+        lowest = self.integrals + self.omitted
+        position = (x - least) / (greatest - least)
+        beyond_knots = np.maximum(x - np.array(INTERIOR_KNOTS)[:, None], 0) / (greatest - least)
+        powers = polyvander(position, degree)[:, lowest:]
+        return np.column_stack([powers, polyvander(beyond_knots, degree)[..., degree].T])
 
 
 def noisy_score(model, replicate):

@@ -1,8 +1,10 @@
 """Make fits in a process of their own, so that a hang or a crash loses one fit and no more."""
 
+import gc
 import math
 import multiprocessing
 import os
+import select
 import signal
 import sys
 import threading
@@ -24,6 +26,8 @@ TIMED_OUT = "TimeoutError: stopped at the time limit"
 
 _SECONDS_TO_WARM_UP = 5  # beyond the time limit, for what a first fit imports
 _SECONDS_BETWEEN_LOOKS = 0.5
+# Waking for each outcome would add a third to the time of the quickest fits.
+_SECONDS_TO_GATHER = 0.02
 
 
 def outcomes(
@@ -57,6 +61,8 @@ class _Worker:
         self._process = context.Process(target=_work, args=(sender, study, method, tasks, warm_up))
         self._process.start()
         sender.close()
+        self._watcher = select.poll()
+        self._watcher.register(self._messages, select.POLLIN)
 
     def outcome(self, task: Task) -> Outcome:
         outcome = None
@@ -93,13 +99,18 @@ class _Worker:
 
     def _receive(self, seconds: float) -> Outcome | float:
         deadline = time.monotonic() + seconds
-        while not self._messages.poll(min(seconds, _SECONDS_BETWEEN_LOOKS)):
+        if not self._has_message(0):
+            time.sleep(_SECONDS_TO_GATHER)
+        while not self._has_message(min(seconds, _SECONDS_BETWEEN_LOOKS)):
             # The pipe stays open after a crash if the method has forked processes of its own.
-            if not (self._process.is_alive() or self._messages.poll()):
+            if not (self._process.is_alive() or self._has_message(0)):
                 raise EOFError
             if time.monotonic() > deadline:
                 raise TimeoutError
         return self._messages.recv()
+
+    def _has_message(self, within_seconds: float) -> bool:
+        return bool(self._watcher.poll(1000 * within_seconds))
 
     def _how_it_ended(self) -> str:
         self._process.join(_SECONDS_BETWEEN_LOOKS)
@@ -141,6 +152,7 @@ def _work(
         fits = run_replicate(study, method, *tasks[0])
         next(fits)
         fits.close()
+    gc.freeze()  # so that no collection goes through the objects of the imports again
     for scenario, index in tasks:
         method.start_r()  # again, if a fit has made it crash
         if math.isfinite(study.time_limit):
