@@ -75,7 +75,7 @@ class Sample:
             ws = ws[ws > 0]
         if xs.size == 0:
             raise ValueError("x and y are empty")
-        order = np.argsort(xs)
+        order = xs.argsort()
         ordered = xs[order]
         if ordered[0] == ordered[-1]:
             raise ValueError(f"a curve needs two distinct x values, but every x is {xs[0]:g}")
@@ -98,7 +98,8 @@ class Sample:
     @cached_property
     def distinct(self) -> np.ndarray:
         """The distinct values of x."""
-        return self.x[np.append(True, self.x[1:] > self.x[:-1])]
+        rises = self.x[1:] > self.x[:-1]
+        return self.x.copy() if rises.all() else self.x[np.append(True, rises)]
 
     @cached_property
     def standard_y(self) -> np.ndarray:

@@ -31,4 +31,4 @@ class Fit(NamedTuple):
     @property
     def objective(self) -> float:
         """The loss plus lam times the penalty, summed over the levels."""
-        return float(np.sum(self.loss + self.lam * self.penalty))
+        return float(np.asarray(self.loss + self.lam * self.penalty).sum())

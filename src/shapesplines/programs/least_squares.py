@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 
@@ -88,8 +88,10 @@ class LeastSquares:
     def parts(self, z: np.ndarray) -> tuple[float, float]:
         """Give the loss and the penalty of a spline, in the user's units."""
         loss_unit = self.sample.units.weight * self.sample.units.y_scale**2
-        loss, penalty = (float(np.sum(rows(z) ** 2)) for rows in (self.data, self.roughness))
-        return loss * loss_unit, penalty * loss_unit / self.lam_unit
+        residuals = self.data(z)
+        roughness = self.roughness(z)
+        loss = float(residuals @ residuals) * loss_unit
+        return loss, float(roughness @ roughness) * loss_unit / self.lam_unit
 
     def degrees_of_freedom(self, solution: Solution) -> float:
         """Give the trace of the hat matrix, with the active conditions held as equalities."""
@@ -177,9 +179,10 @@ class LeastSquares:
         """Sum the squares of the loss's `rows`, each group being left out of its own fit."""
         layout = self.space.mesh.layout
         conditions = self.space.conditions
-        groups = np.repeat(np.arange(starts.size - 1), np.diff(starts))
+        sizes = starts[1:] - starts[:-1]
+        groups = np.arange(sizes.size).repeat(sizes)
         z = None
-        if self._sweeps and np.diff(starts).max() <= layout.dimension // 2:
+        if self._sweeps and sizes.max() <= layout.dimension // 2:
             with suppress(SolverFailure):
                 options = self._freezes, SEARCH_TOLERANCE, (rows, starts)
                 z = solve_for_each_lam(self.decomposition, layout, conditions, lams, *options).z
@@ -198,20 +201,22 @@ class LeastSquares:
         self, lams: np.ndarray, data: Rows | None = None, tolerance: float = TARGET
     ) -> Sweep:
         """Fit for each of `lams`, which should fall; to other rows of `data` if those are given."""
-        decomposition = (
-            self.decomposition if data is None else decompose(data, self.basis, self.order)
-        )
+
+        @cache  # The interior-point method has no use for it.
+        def decomposition() -> DemmlerReinsch:
+            return self.decomposition if data is None else decompose(data, self.basis, self.order)
+
         layout = self.space.mesh.layout
         conditions = self.space.conditions
         if self._sweeps:
             with suppress(SolverFailure):
                 return solve_for_each_lam(
-                    decomposition, layout, conditions, lams, self._freezes, tolerance
+                    decomposition(), layout, conditions, lams, self._freezes, tolerance
                 )
         fits = Sweep(np.empty((lams.size, layout.size)), np.empty(lams.size), np.empty(lams.size))
         for index, lam in enumerate(lams):
             problem = self.problem(lam, conditions, data)
-            solution = self._certified(problem, lambda: decomposition, conditions, lam, "auto")
+            solution = self._certified(problem, decomposition, conditions, lam, "auto")
             fits.z[index] = solution.z
             fits.bound[index] = problem.objective(solution.z)
             fits.df[index] = solution.leverage[: (data or self.data).size].sum()

@@ -1,6 +1,7 @@
 """k-fold and generalised cross-validation for penalised least squares."""
 
 from collections.abc import Callable
+from functools import lru_cache
 
 import numpy as np
 
@@ -38,8 +39,10 @@ def default_grid(program: LeastSquares, size: int, share: float = _GCV_SHARE) ->
     if not singular_values.size:
         return np.ones(1)
     last = min(singular_values.size - 1, int(share * program.sample.distinct.size))
-    weakest = np.clip(singular_values[last], *(singular_values[0] * np.array(_WEAKEST_RANGE)))
-    return np.geomspace(_STIFFEST * singular_values[0] ** 2, weakest**2, size)
+    strongest = singular_values.item(0)
+    least, most = _WEAKEST_RANGE
+    weakest = min(max(singular_values.item(last) / strongest, least), most)
+    return _STIFFEST * strongest**2 * (weakest**2 / _STIFFEST) ** (np.arange(size) / (size - 1))
 
 
 def cross_validate(
@@ -54,21 +57,27 @@ def cross_validate(
     space = program.space
     n = len(sample)
     folds = min(folds, n)
-    fold_of = np.random.default_rng(seed).permutation(n) % folds
+    by_fold, starts = _folds(n, folds, seed)
     if n > _COMPRESS_FROM * folds * space.mesh.knots.size:
-        parts = [residual_rows(sample.take(fold_of == fold), space) for fold in range(folds)]
+        members = np.split(by_fold, starts[1:-1])
+        parts = [residual_rows(sample.take(fold), space) for fold in members]
         rows = Rows.stack(parts)
-        sizes = np.array([part.size for part in parts])
+        starts = np.cumsum([0, *(part.size for part in parts)])
     else:
         rows = space.mesh.rows(sample.x).minus_constant(sample.standard_y)
-        rows = rows.scaled(np.sqrt(sample.standard_weights)).take(fold_of.argsort(kind="stable"))
-        sizes = np.bincount(fold_of)
-    starts = np.append(0, sizes.cumsum())
+        rows = rows.scaled(np.sqrt(sample.standard_weights)).take(by_fold)
 
     def score(grid: np.ndarray) -> np.ndarray:
         return program.held_out_errors(grid, rows, starts) / n
 
     return _lowest(program, "cv", score, lams, default_grid(program, _CV_GRID_SIZE, _CV_SHARE))
+
+
+@lru_cache(maxsize=2)  # A simulation asks for the same ones in every fit.
+def _folds(n: int, folds: int, seed: int) -> tuple[np.ndarray, np.ndarray]:
+    """Deal the rows out at random; give them fold by fold, and where each fold starts."""
+    fold_of = np.random.default_rng(seed).permutation(n) % folds
+    return fold_of.argsort(kind="stable"), np.append(0, np.bincount(fold_of).cumsum())
 
 
 def generalised(program: LeastSquares, lams: np.ndarray | None) -> Selection:

@@ -62,13 +62,15 @@ def diagnose(
     `taus` are the levels of the columns of `curve`, or None for a mean. `active` are the
     constraints that it reaches, and `more_detail` tells how to let this estimator bend more.
     """
-    if sample.y.min() == sample.y.max():
+    low = float(sample.y.min())
+    high = float(sample.y.max())
+    if low == high:
         return None
-    swing = _swing(sample, curve)
+    swing = _swing(sample, curve, low, high)
     if swing is not None:
         cause = _uneven_advice(sample) if _is_uneven(sample.distinct) else "No data hold it there"
         return f"{swing}. {cause}. A shape or Bounds would also hold the curve."
-    run = _worst_run(sample, curve, taus)
+    run = _worst_run(sample, curve, taus, _INVISIBLE * (high - low))
     if abs(run.z) < _SIGNIFICANT:
         return None
     x = sample.x[run.start : run.stop]
@@ -88,15 +90,15 @@ def diagnose(
     )
 
 
-def _swing(sample: Sample, curve: PPoly) -> str | None:
+def _swing(sample: Sample, curve: PPoly, low: float, high: float) -> str | None:
     x = sample.distinct
-    low = sample.y.min()
-    high = sample.y.max()
-    gaps = np.diff(x)
-    widest = np.argpartition(-gaps, min(_WIDEST_GAPS, gaps.size - 1))[:_WIDEST_GAPS]
-    places = x[widest, None] + np.outer(gaps[widest], _PLACES_IN_A_GAP)
+    gaps = x[1:] - x[:-1]
+    widest = (-gaps).argpartition(min(_WIDEST_GAPS, gaps.size - 1))[:_WIDEST_GAPS]
+    places = x[widest][:, None] + gaps[widest][:, None] * _PLACES_IN_A_GAP
     values = curve(places).reshape(widest.size, _PLACES_IN_A_GAP.size, -1)
     outside = np.maximum(values - high, low - values)
+    if outside.max() <= _FAR_OUTSIDE * (high - low):
+        return None
     # A curve that is as far out at the data was put there by a constraint.
     outside -= np.maximum(outside[:, [0, -1]], 0.0).max(axis=1, keepdims=True)
     worst = np.unravel_index(outside.argmax(), outside.shape)
@@ -110,7 +112,9 @@ def _swing(sample: Sample, curve: PPoly) -> str | None:
     )
 
 
-def _worst_run(sample: Sample, curve: PPoly, taus: Sequence[float] | None) -> _Run:
+def _worst_run(
+    sample: Sample, curve: PPoly, taus: Sequence[float] | None, invisible: float
+) -> _Run:
     n = len(sample)
     if n < _SHORTEST_RUN:
         return _Run(0, n, 0.0)
@@ -123,7 +127,9 @@ def _worst_run(sample: Sample, curve: PPoly, taus: Sequence[float] | None) -> _R
         residuals = residuals[order]
         weights = weights[order]
     windows = _windows(n)
-    invisible = _INVISIBLE * np.ptp(sample.y)
+    windows = windows[:, _may_be_runs(residuals, weights, taus, windows, invisible)]
+    if not windows.size:
+        return _Run(0, n, 0.0)
     if taus is None:
         z = _z_of_means(residuals[:, 0], weights, windows, invisible)[None]
     else:
@@ -133,6 +139,29 @@ def _worst_run(sample: Sample, curve: PPoly, taus: Sequence[float] | None) -> _R
         z = np.array([_z_of_signs(column, tau, weights, windows, zero) for column, tau in levels])
     level, worst = np.unravel_index(np.abs(z).argmax(), z.shape)
     return _Run(int(windows[0, worst]), int(windows[1, worst]), float(z[level, worst]))
+
+
+def _may_be_runs(
+    residuals: np.ndarray,
+    weights: np.ndarray,
+    taus: Sequence[float] | None,
+    windows: np.ndarray,
+    invisible: float,
+) -> np.ndarray:
+    """Screen the windows by an upper bound on their z; in most fits that leaves none."""
+    if taus is None:
+        terms = weights * residuals[:, 0]
+        steps = terms[1:] - terms[:-1]
+        least_variance = (windows[1] - windows[0]) * (steps @ steps / (2 * terms.size))
+        return _sums(terms, windows) ** 2 >= _SIGNIFICANT**2 * least_variance
+    # The binomial deviance is at most twice Pearson's chi-square.
+    limit = _SIGNIFICANT * np.sqrt(_sums(weights * weights, windows) / 2)
+    suspect = np.zeros(limit.size, bool)
+    for column, tau in zip(residuals.T, taus, strict=True):
+        above = _sums(weights * ((column > invisible) - (1 - tau)), windows)
+        below = _sums(weights * ((column < -invisible) - tau), windows)
+        suspect |= np.maximum(above, below) >= limit * (tau * (1 - tau)) ** 0.5
+    return suspect
 
 
 @lru_cache(maxsize=8)
@@ -148,7 +177,8 @@ def _windows(n: int) -> np.ndarray:
 
 
 def _sums(values: np.ndarray, windows: np.ndarray) -> np.ndarray:
-    running = np.append(0.0, np.cumsum(values))
+    running = np.zeros(values.size + 1)
+    values.cumsum(out=running[1:])
     return running[windows[1]] - running[windows[0]]
 
 

@@ -1,11 +1,11 @@
 """Roughness penalties, as rows of a spline's coefficients."""
 
 from functools import cache
+from math import factorial
 
 import numpy as np
 from scipy.interpolate import BSpline
-from scipy.linalg import cholesky_banded
-from scipy.linalg.lapack import dtbtrs
+from scipy.linalg.lapack import dpbtrf, dtbtrs
 
 from shapesplines.splines.layout import integrate
 from shapesplines.splines.mesh import Mesh
@@ -32,20 +32,23 @@ def linear_penalty_rows(name: str, mesh: Mesh, closed: bool) -> Rows:
     return Rows.stack([mesh.jump_rows(), join])
 
 
-_gauss_legendre = cache(np.polynomial.legendre.leggauss)
+@cache
+def _gauss_rule(width: int) -> tuple[np.ndarray, np.ndarray]:
+    """Give the roots of Gauss's weights on (0, 1), times the terms of a Taylor series there."""
+    nodes, weights = np.polynomial.legendre.leggauss(width)
+    powers = np.arange(width)
+    terms = ((nodes[:, None] + 1) / 2) ** powers / [factorial(power) for power in powers]
+    return np.sqrt(weights / 2)[:, None] * terms, powers + 0.5
 
 
 def roughness_rows(mesh: Mesh, order: int) -> Rows:
     """Give rows whose squares sum to the integral of the squared derivative of that order."""
     width = mesh.degree + 1 - order
-    gaps = mesh.layout.gaps
-    nodes, weights = _gauss_legendre(width)
+    terms, powers = _gauss_rule(width)
     # Offsets within a piece, not positions: x + h/2 would be rounded when h is tiny.
-    offsets = np.outer(gaps, (nodes + 1) / 2).reshape(-1, 1)
-    value = offsets ** np.arange(width) / np.cumprod([1, *range(1, width)])
-    columns = np.repeat(mesh.rows(mesh.knots[:-1], order).columns, width, axis=0)
-    rows = Rows(columns, value, np.zeros(len(value)))
-    return rows.scaled(np.sqrt(np.outer(gaps, weights / 2).ravel()))
+    value = (mesh.layout.gaps[:, None, None] ** powers * terms).reshape(-1, width)
+    columns = mesh.rows(mesh.knots[:-1], order).columns.repeat(width, axis=0)
+    return Rows(columns, value, np.zeros(len(value)))
 
 
 def mixed_model_basis(mesh: Mesh, order: int, roughness: Rows) -> np.ndarray:
@@ -63,25 +66,32 @@ def mixed_model_basis(mesh: Mesh, order: int, roughness: Rows) -> np.ndarray:
     first = sequence[1 : count + 1]
     last = sequence[degree : degree + count]
     kept = (first > mesh.natural[0]) & (last < mesh.natural[1]) | (degree == 0)
-    basis = np.zeros((order + kept.sum(), mesh.n_pieces, mesh.degree + 1))
-    basis[np.arange(order), 0, np.arange(order)] = 1.0
-    if kept.any():
-        splines = BSpline.construct_fast(sequence, np.eye(count)[:, kept].copy(), degree)
+    splines = np.eye(count)[:, kept]
+    basis = np.zeros((order + splines.shape[1], mesh.n_pieces, mesh.degree + 1))
+    for nu in range(order):
+        basis[nu, 0, nu] = 1.0
+    if splines.size:
+        spline = BSpline.construct_fast(sequence, np.ascontiguousarray(splines), degree)
+        tops = np.empty((mesh.n_pieces, degree + 1, splines.shape[1]))
         for nu in range(degree + 1):
-            basis[order:, :, order + nu] = splines(knots[:-1], nu).T * mesh.units.x_scale**nu
+            tops[:, nu] = spline(knots[:-1], nu) * mesh.units.x_scale**nu
+        basis[order:, :, order:] = _orthonormal(tops, roughness)
     integrate(basis, mesh.layout.gaps, order)
-    flat = basis.reshape(len(basis), -1)
-    if kept.any():
-        flat[order:] = _orthonormal(flat[order:], roughness, degree)
-    return flat.T
+    return np.ascontiguousarray(basis.reshape(len(basis), -1).T)
 
 
-def _orthonormal(splines: np.ndarray, roughness: Rows, overlap: int) -> np.ndarray:
-    """Make the rows orthonormal in the penalty, in which each meets only the next `overlap`."""
-    root = roughness.times(splines.T)
-    count = len(splines)
-    bands = np.zeros((min(overlap + 1, count), count))
+def _orthonormal(tops: np.ndarray, roughness: Rows) -> np.ndarray:
+    """Make B-splines orthonormal in the penalty, in which each meets only its next few.
+
+    ``tops[k, nu, j]`` is derivative nu of B-spline j at knot k; the result has j first.
+    """
+    pieces, width, count = tops.shape
+    root = (roughness.value.reshape(pieces, width, width) @ tops).reshape(-1, count)
+    gram = root.T @ root
+    bands = np.zeros((min(width, count), count))
     for lag, band in enumerate(bands):
-        band[: count - lag] = np.einsum("ij,ij->j", root[:, lag:], root[:, : count - lag])
-    factor = cholesky_banded(bands, lower=True, check_finite=False)
-    return dtbtrs(factor, splines, uplo="L")[0]
+        band[: count - lag] = gram.diagonal(lag)
+    factor, failed = dpbtrf(bands, lower=True)
+    if failed:
+        raise np.linalg.LinAlgError("the penalty is not positive definite on these knots")
+    return dtbtrs(factor, tops.reshape(-1, count).T, uplo="L")[0].reshape(count, pieces, width)

@@ -27,12 +27,14 @@ class Units:
     def of(cls, x: np.ndarray, y: np.ndarray, weights: np.ndarray) -> "Units":
         """Choose units for sorted x, robust to heavy tails in y."""
         some = np.sort(y[:: 1 + y.size // _ROWS_SAMPLED])
-        centre = some[some.size // 2]
-        typical = np.sort(np.abs(some - centre))[int(_SCALE_QUANTILE * (some.size - 1))]
-        largest = max(y.max() - centre, centre - y.min())
+        centre = some.item(some.size // 2)
+        typical = np.sort(np.abs(some - centre)).item(int(_SCALE_QUANTILE * (some.size - 1)))
+        least = float(y.min())
+        most = float(y.max())
+        largest = max(most - centre, centre - least)
         scale = max(typical or largest, largest * (1 / _WIDEST_SPREAD)) or abs(centre) or 1.0
-        y_range = max(y.max() - y.min(), scale)
-        return cls(*map(float, (x[-1] - x[0], centre, scale, weights.mean(), y_range)))
+        weight = float(weights.sum()) / weights.size
+        return cls(x.item(-1) - x.item(0), centre, scale, weight, max(most - least, scale))
 
     def standard(self, value: float, nu: int) -> float:
         """Convert a value of the derivative of order `nu`."""
