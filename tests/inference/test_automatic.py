@@ -7,7 +7,7 @@ from sklearn.base import clone
 from shapesplines import SCSS, Point, TurlachSpline
 from shapesplines.programs.least_squares import LeastSquares
 from shapesplines.sample import Sample
-from shapesplines.selection import averaging
+from shapesplines.selection import automatic, averaging
 from shapesplines.selection.likelihood import smoothness
 from shapesplines.selection.priors import priors
 from shapesplines.shapes import parse_shape
@@ -124,6 +124,31 @@ def test_uneven_noise_is_not_taken_for_detail(spread, monkeypatch):
     adaptive = mean_error(SCSS(), *case, samples=20)
     monkeypatch.setattr(averaging, "adapted", lambda *_: [])
     assert adaptive < 1.3 * mean_error(SCSS(), *case, samples=20)
+
+
+def test_noise_that_grows_along_x_gets_weights(monkeypatch):
+    case = np.sqrt, uniform, lambda rng, x: rng.normal(0, 0.1 * np.exp(3 * x - 2))
+    weighted = mean_error(SCSS(), *case, samples=20)
+    monkeypatch.setattr(automatic, "precisions", lambda *_: None)
+    assert weighted < 0.9 * mean_error(SCSS(), *case, samples=20)
+
+
+def test_the_loss_keeps_the_users_weights_when_the_noise_grows():
+    x = np.linspace(0, 1, 150)
+    y = x + np.random.default_rng(0).normal(0, 0.01 + 0.3 * x)
+    model = SCSS("increasing").fit(x, y)
+    assert model.loss_ == pytest.approx(np.sum((y - model.predict(x)) ** 2))
+
+
+def test_a_rising_curve_can_pass_through_rising_means_at_a_few_doses():
+    doses = np.array([0, 1, 2, 5, 10, 20, 50, 100])
+    means = doses**4 / (12**4 + doses**4)
+    x = np.repeat(doses, 4)
+    y = np.repeat(means, 4) + np.tile([-1e-3, 1e-3], 16)
+    assert_allclose(SCSS("increasing").fit(x, y).predict(doses), means, atol=1e-3)
+    at_the_doses = SCSS("increasing", n_knots="all").fit(x, y)
+    assert_allclose(at_the_doses.knots_, doses)
+    assert np.abs(at_the_doses.predict(doses) - means).max() > 0.01
 
 
 @pytest.mark.parametrize("end", [0, -1])

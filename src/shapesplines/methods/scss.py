@@ -47,6 +47,7 @@ class SCSS(LeastSquaresSpline):
         A number gives the low-rank form of section 4.1, on quantiles of the distinct x. The
         default is "all" up to 200 distinct x, and about ``40 (n / 200)**0.15`` beyond. When
         lam is chosen by a rule, the default adds knots wherever the residuals show a lack of them.
+        With "auto" it also adds knots between a few x values, if the shape needs them.
     solver : {"auto", "clarabel"}, default "auto"
         For the final fit. The search for lam always starts on the compiled path.
     refine : bool, default False
@@ -97,12 +98,15 @@ class SCSS(LeastSquaresSpline):
         program = LeastSquares(sample, Space(natural_mesh(knots, 2, sample.units, shapes), shapes))
         if self.n_knots is None and isinstance(self.lam, str) and knots.size < sample.distinct.size:
             program = with_enough_knots(program, sample.distinct)
-            knots = program.space.mesh.knots
-            knots = knots[(knots >= sample.x[0]) & (knots <= sample.x[-1])]
+            knots = _knots_within_data(program)
         with conflicts_named(program.space):
             selection: Selection | None
             if self._averages():
-                solution, selection, df = averaged(program, self.solver)
+                may_add_knots = self.n_knots is None
+                space, solution, selection, df = averaged(program, self.solver, may_add_knots)
+                if space is not program.space:
+                    program = LeastSquares(sample, space)
+                    knots = _knots_within_data(program)
                 lam = selection.chosen
             else:
                 lam, selection = self._choose_lam(program)
@@ -128,3 +132,10 @@ class SCSS(LeastSquaresSpline):
             return distinct
         growth = (distinct.size / _ALL_KNOTS_UP_TO) ** _KNOT_POWER
         return quantile_knots(distinct, min(_ALL_KNOTS_UP_TO, round(_FIRST_KNOTS * growth)))
+
+
+def _knots_within_data(program: LeastSquares) -> np.ndarray:
+    """Leave out the tails that reach to constraints beyond the data."""
+    knots = program.space.mesh.knots
+    x = program.sample.x
+    return knots[(knots >= x[0]) & (knots <= x[-1])]

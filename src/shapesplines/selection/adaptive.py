@@ -7,6 +7,7 @@ gives one more prior for the average, and pays in evidence for having been fitte
 """
 
 from collections.abc import Iterator, Sequence
+from math import ceil
 from typing import NamedTuple
 
 import numpy as np
@@ -16,7 +17,7 @@ from shapesplines.selection.likelihood import Smoothness, smoothness
 from shapesplines.selection.local_noise import discount
 from shapesplines.solvers.quadratic.demmler_reinsch import DemmlerReinsch
 
-# The next five were set by simulation, on the development curves of ``accuracy_curves.py``.
+# The next five were set by simulation, on curves of ``accuracy_development.yaml``.
 # A variance is updated from a neighbourhood of about this many degrees of freedom each way,
 _BANDWIDTH = 1.5
 # to which this many are added that speak for no change.
@@ -28,6 +29,8 @@ _FIXED_COST = 1.0
 _COST_OF_VARIATION = 0.1
 # Each round takes an eigendecomposition, and even a jump gains little after this many.
 _MOST_ROUNDS = 8
+# With more directions than this a round is slow, and there are fewer, to take about the same time.
+_QUICK_DIRECTIONS = 120
 # A round is not worth its time unless, to first order, it adds this much to the log evidence.
 _LEAST_PROMISE = 1.0
 # Rounds take time cubic in the number of directions, so they get this many for each df of the plain
@@ -78,7 +81,8 @@ def adapted(
     posterior = _Posterior(plain, modes, decomposition.target[first:], plain.kept[first:size])
     log_variances = np.zeros(program.space.mesh.n_pieces)
     to_beat = plain.evidence - _FIXED_COST
-    for _ in range(_MOST_ROUNDS):
+    slowness = max(decomposition.target.size / _QUICK_DIRECTIONS, 1.0) ** 2
+    for _ in range(ceil(_MOST_ROUNDS / slowness)):
         change, promise = _update(posterior, noise)
         if promise < _LEAST_PROMISE:
             return

@@ -4,6 +4,9 @@ Under squared error, the best fit is the one nearest to the posterior mean of th
 mean is cheap without shapes, and steadier than any one maximiser of a criterion.
 """
 
+from dataclasses import replace
+from typing import NamedTuple
+
 import numpy as np
 
 from shapesplines.programs.least_squares import LeastSquares
@@ -11,7 +14,9 @@ from shapesplines.selection import AVERAGED, Selection, first_best
 from shapesplines.selection.averaging import Average, posterior_mean
 from shapesplines.selection.knot_growth import search_program
 from shapesplines.selection.likelihood import lam_range
+from shapesplines.selection.local_noise import precisions
 from shapesplines.solvers.problem import Solution
+from shapesplines.splines.space import Space
 
 # Steps of `lam_range` above and below the best lam without shapes.
 _ABOVE = 4
@@ -23,23 +28,48 @@ _DIRECTIONS_KEPT = 3
 # feature has far more, and would be kept as a wiggle is. So the projection's lam leaves the mean a
 # penalty of at most this many times that, which evenly smooth curves seldom reach.
 _MOST_PENALTY = 4.0
+# On so few pieces the knots may be too sparse for a shape, and a second projection costs little.
+_FEW_PIECES = 30
+# More knots are kept if they leave less than this share of the distance from the mean. If they
+# leave more, it is the shape that the data contradict.
+_SHARE_LEFT = 0.5
+# In standard units: a sum of squares that is not worth more knots, even without noise.
+_NEGLIGIBLE = 1e-9
 # Distances are tied within this share of the variance of a mean, which the solvers' rounding does
 # not reach. The floor is for data without noise.
 _TIE = 1e-5
 _LEAST_TIE = 1e-18
 
 
-def averaged(program: LeastSquares, solver: str) -> tuple[Solution, Selection, float]:
-    """Find the spline with the shapes that is nearest to the posterior mean, and its df.
+class Averaged(NamedTuple):
+    """The default fit: a `solution` in `space`, the record of its lam, and its df."""
 
-    The lam recorded is the one whose fit without shapes is nearest to that mean, at the data.
+    space: Space
+    solution: Solution
+    selection: Selection
+    df: float
+
+
+def averaged(program: LeastSquares, solver: str, may_add_knots: bool) -> Averaged:
+    """Find the spline with the shapes that is nearest to the posterior mean.
+
+    Both steps give less weight to rows where the noise is plainly larger. The lam recorded is the
+    one whose fit without shapes is nearest to that mean, at the data.
     """
     thinned = search_program(program)
     average = posterior_mean(thinned)
+    factors = precisions(thinned, average.spline)
+    if factors is not None:
+        sample = replace(program.sample, weights=program.sample.weights * factors)
+        program = replace(program, sample=sample)
+        thinned = program if thinned.space is program.space else replace(thinned, sample=sample)
+        average = posterior_mean(thinned)
     lams = lam_range(average.decomposition)
-    mean = average.decomposition.spline(average.fitted)
     scores = _free_distances(thinned, average, lams)
     lam = _vertex(lams, scores, _tie(thinned, average))
+    selection = _record(thinned, lams, scores, lam)._replace(criterion=AVERAGED)
+
+    mean = average.spline
     if thinned is not program:
         mean = thinned.space.mesh.express(mean, program.space.mesh)
     squares = thinned.decomposition.singular_values[program.order :] ** 2
@@ -51,9 +81,38 @@ def averaged(program: LeastSquares, solver: str) -> tuple[Solution, Selection, f
     if stiffness * roughness > allowed:
         stiffness = allowed / roughness
     solution = program.nearest(mean, stiffness, solver)
+    if may_add_knots and program.space.mesh.n_pieces <= _FEW_PIECES:
+        program, solution = _freed(program, solution, mean, stiffness, average.variance, solver)
     unshaped = program.order + np.sum(squares / (squares + stiffness))
     df = average.df * min(program.degrees_of_freedom(solution) / unshaped, 1.0)
-    return solution, _record(thinned, lams, scores, lam)._replace(criterion=AVERAGED), df
+    return Averaged(program.space, solution, selection, df)
+
+
+def _freed(
+    program: LeastSquares,
+    solution: Solution,
+    mean: np.ndarray,
+    stiffness: float,
+    variance: float,
+    solver: str,
+) -> tuple[LeastSquares, Solution]:
+    """Put knots between the data if their lack, and not the shape, keeps the fit from the mean.
+
+    A smooth spline with knots only at a few doses may be unable to pass through rising values
+    without overshooting. With two more knots in each gap it always can (Pruess 1993).
+    """
+    distance = np.square(program.data(solution.z) - program.data(mean)).sum()
+    # Each degree of freedom of a fit adds one `variance` to its error anyway.
+    if distance <= variance + _NEGLIGIBLE:
+        return program, solution
+    mesh = program.space.mesh
+    x = program.sample.distinct
+    thirds = x[:-1, None] + np.outer(np.diff(x), [1 / 3, 2 / 3])
+    finer = replace(program, space=program.space.with_knots(np.union1d(mesh.knots, thirds)))
+    mean = mesh.express(mean, finer.space.mesh)
+    freed = finer.nearest(mean, stiffness, solver)
+    left = np.square(finer.data(freed.z) - finer.data(mean)).sum()
+    return (finer, freed) if left < _SHARE_LEFT * distance else (program, solution)
 
 
 def nearest_lam(program: LeastSquares, lams: np.ndarray | None) -> Selection:
@@ -62,7 +121,7 @@ def nearest_lam(program: LeastSquares, lams: np.ndarray | None) -> Selection:
     The choice is one of `lams`, which should fall, or any positive number if they are not given.
     """
     average = posterior_mean(program)
-    mean = average.decomposition.spline(average.fitted)
+    mean = average.spline
     tie = _tie(program, average)
 
     def distances(values: np.ndarray) -> np.ndarray:

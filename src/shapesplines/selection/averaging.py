@@ -22,7 +22,7 @@ from shapesplines.splines.rows import Rows
 # The decay of a spline that penalises derivative 1.5, 2, 3 or 4, relative to the second.
 _DECAYS = (0.75, 1.0, 1.5, 2.0)
 # The prior weight of all those splines, beside the weights of `priors`.
-_SPLINES = 0.2
+_SPLINES = 0.1
 # The variance of a prior's strongest component over that of the noise, in half decades.
 _SIGNALS = 10 ** np.arange(-2, 10, 0.5)
 # A given point weighs this many times all the rows: it holds, yet the problem stays well scaled.
@@ -31,6 +31,8 @@ _POINT_WEIGHT = 3
 _LEAST_EIGENVALUE = 1e-200
 # A log Bayes factor that the residuals of noisy data do not reach.
 _PLAINLY_NOT_NOISE = 10.0
+# In standard units: a mean whose variance is above this cannot show an error in the fourth digit.
+_FOUR_DIGITS = 1e-6
 
 
 class Average(NamedTuple):
@@ -40,6 +42,11 @@ class Average(NamedTuple):
     fitted: np.ndarray
     df: float
     variance: float
+
+    @property
+    def spline(self) -> np.ndarray:
+        """The coefficients of the mean curve."""
+        return self.decomposition.spline(self.fitted)
 
 
 def posterior_mean(program: LeastSquares) -> Average:
@@ -110,6 +117,8 @@ def _twiced(average: Average, n: int) -> Average:
 
     The functions of `priors` are tabulated to four digits, and nearly exact data have more.
     """
+    if average.variance / n > _FOUR_DIGITS:
+        return average
     decomposition = average.decomposition
     rest = decomposition.target - average.fitted
     models = smoothness(decomposition._replace(target=rest), n)

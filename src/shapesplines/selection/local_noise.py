@@ -1,7 +1,8 @@
 """The noise along x, so that an outlier or a noisy stretch is not taken for detail of the curve.
 
-The likelihoods assume even, normal noise. What a curve gains where the noise is larger is scaled
-down by the dispersion there, as a quasi-likelihood is (Wedderburn 1974).
+The likelihoods assume even, normal noise. A steady trend in the noise is met by weights. What a
+curve gains where the noise is larger still is scaled down by the dispersion there, as a
+quasi-likelihood is (Wedderburn 1974).
 """
 
 import numpy as np
@@ -14,6 +15,15 @@ _VARIANCE_ABOUT_MEDIAN = 0.78
 _CHANCE_DISPERSION = 1.3
 # With normal noise, hardly one square in a thousand is above this multiple of the mean square.
 _NORMAL_EXTREME = 20.0
+# In fewer rows, a trend in the residuals is more often misfit than noise.
+_ROWS_FOR_A_TREND = 30
+# Even noise gives a trend whose squared t statistic is above this in one sample of twenty.
+_CHANCE_TREND = 4.0
+# The trend in the residuals' roots is held above this share of their mean, so that no row weighs
+# more than 16 times a typical one.
+_LEAST_ROOT = 0.5
+# In standard units: residuals below this are mostly the spline's own error, or rounding.
+_NEGLIGIBLE = 1e-4
 
 
 def local_noise(program: LeastSquares) -> np.ndarray:
@@ -52,3 +62,31 @@ def noise_under(changes: np.ndarray, program: LeastSquares, noise: np.ndarray) -
 def discount(dispersion: np.ndarray) -> np.ndarray:
     """Give the divisor for evidence from where the noise is `dispersion` times its average."""
     return np.maximum(dispersion / _CHANCE_DISPERSION, 1.0)
+
+
+def precisions(program: LeastSquares, spline: np.ndarray) -> np.ndarray | None:
+    """Give factors for the weights if the noise plainly grows or falls along x, and else None.
+
+    The roots of the `spline`'s absolute residuals, which one outlier moves little, are
+    regressed on the rank of x. The slope is shrunk by the share that chance explains, so the
+    factors move away from 1 gradually. The spline must be adaptive, or its misfit where x is
+    crowded would pass for noise.
+    """
+    sample = program.sample
+    if len(sample) < _ROWS_FOR_A_TREND:
+        return None
+    residuals = sample.standard_y - program.space.mesh.rows(sample.x)(spline)
+    weights = sample.standard_weights
+    roots = np.sqrt(np.abs(residuals) * np.sqrt(weights))
+    ranks = np.arange(len(sample), dtype=float)
+    if sample.distinct.size < len(sample):
+        ranks = (sample.x.searchsorted(sample.x) + sample.x.searchsorted(sample.x, "right")) / 2
+    ranks -= ranks.mean()
+    slope = (ranks @ roots) / (ranks @ ranks)
+    explained = slope * (ranks @ roots)
+    chance = _CHANCE_TREND * roots.var()
+    if explained <= chance or np.square(roots).mean() < _NEGLIGIBLE:
+        return None
+    trend = 1 + (1 - chance / explained) * slope / roots.mean() * ranks
+    factors = np.maximum(trend, _LEAST_ROOT) ** -4
+    return factors / np.average(factors, weights=weights)

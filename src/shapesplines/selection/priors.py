@@ -10,23 +10,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-#: Where the functions are tabulated, as shares of the range of the data.
-PLACES = np.linspace(0, 1, 97)
+_NEAR_AN_END = np.append(0.0, np.geomspace(3e-4, 0.02, 11))
+#: Where the functions are tabulated, as shares of the range of the data. Skewed x crowds at an end.
+PLACES = np.concatenate([_NEAR_AN_END, np.linspace(0.03, 0.97, 81), 1 - _NEAR_AN_END[::-1]])
 # Enough functions to space them about one correlation length apart, in the shortest field.
-_TERMS = 14
-_TERMS_IF_SWINGING = 32
+_TERMS = 12
+_TERMS_IF_SWINGING = 24
 # Functions are centred up to this many lengths beyond each end, so the ends vary as the rest does.
 _OVERHANG = 1.5
 
 # Curvature that changes slowly: the weight of each correlation length. This is the usual kind.
-_SLOW_CURVATURE = {0.1: 0.3, 0.2: 1.0}
-# A slope that changes slowly, as in a sigmoid or in two rises.
-_SLOW_SLOPE = {0.1: 0.8}
+_SLOW_CURVATURE = {0.2: 0.75, 0.4: 1.5}
 # Swings about a level, from a few to a dozen. They are rare, and plain in the data when present.
-_SWINGS = {0.1: 0.1, 0.06: 0.05, 0.04: 0.02}
+_SWINGS = {0.09: 0.05, 0.05: 0.03}
 
 # One sharp bend, as in a hinge. The places are close enough for their bumps to cover the range.
-_BEND_WEIGHT = 0.4
+_BEND_WEIGHT = 0.5
 _BEND_PLACES = 12
 _BEND_WIDTH = 0.03
 # The sizes of a bend's bumps, which lie one width apart; they taper so that places blend.
@@ -36,7 +35,7 @@ _ARM_SIZE = 0.02
 _ARM_LENGTH = 0.17
 
 # One rise between two plateaus. The windows are one width apart, and have one length of the field.
-_RISE_WEIGHT = 0.6
+_RISE_WEIGHT = 1.5
 _RISE_PLACES = 7
 _RISE_WIDTH = 0.14
 _RISE_LENGTH = 0.15
@@ -44,18 +43,31 @@ _RISE_LENGTH = 0.15
 _PLATEAU_VARIANCE = 0.001
 
 # A slope that dies away from one end, to under 1% at the other, as in exponential decay.
-_DECAY_WEIGHT = 0.5
+_DECAY_WEIGHT = 1.0
 _DECAY_RATE = 5
 _DECAY_LENGTH = 0.4
 
-# A curve that is smooth in the log of the distance from one end, as powers, saturation curves and
-# responses to a dose are. Its length is a share of the range of that log.
-_LOG_WEIGHT = 0.5
-_LOG_LENGTH = 0.4
-# Added to the distance. It is the spacing of `PLACES`, which could show nothing finer.
-_LOG_OFFSET = 0.01
-# The slope falls as this power of the distance: between a square root's 0.5 and a logarithm's 1.
-_LOG_SLOPE_POWER = 0.7
+
+class _Logarithmic(NamedTuple):
+    """A slope that falls as a `power` of the distance from an end, times a field in its logarithm.
+
+    The `offset` is added to the distance. The field's `length` is a share of the logarithm's range.
+    """
+
+    weight: float
+    offset: float
+    power: float
+    length: float
+
+
+# Roots, saturation curves, and logarithms over three powers of ten.
+_FROM_ONE_END = (
+    _Logarithmic(2.0, 0.02, 0.5, 0.6),
+    _Logarithmic(0.25, 0.02, 2.0, 0.3),
+    _Logarithmic(0.25, 0.002, 1.0, 0.6),
+)
+# Curves that are steep at both ends, as a quantile function or the discharge of a battery is.
+_FROM_BOTH_ENDS = (_Logarithmic(0.1, 0.03, 1.0, 0.2), _Logarithmic(0.1, 0.005, 1.0, 0.2))
 
 # Values of `Priors.power`. The second guards against smoothing away the feature a prior is for.
 _EVEN = 1
@@ -89,23 +101,24 @@ class _Family(NamedTuple):
 def priors() -> tuple[Priors, Priors]:
     """List the priors in two sets, within which they have equally many functions."""
     from_ends = PLACES[:, None], 1 - PLACES[:, None]
-    curvatures = [
-        _Family([_integral(_field(length))], weight, _EVEN, bends_only=True)
-        for length, weight in _SLOW_CURVATURE.items()
-    ]
-    slopes = [_Family([_field(length)], weight, _ROUGHER) for length, weight in _SLOW_SLOPE.items()]
     bends = [_bend(centre) for centre in _centres(_BEND_PLACES)]
-    features = [
+    families = [
         _Family(bends, _BEND_WEIGHT, _ROUGHER, bends_only=True),
         _Family([_rise(centre) for centre in _centres(_RISE_PLACES)], _RISE_WEIGHT, _ROUGHER),
         _Family([_decay(distance) for distance in from_ends], _DECAY_WEIGHT, _ROUGHER),
-        _Family([_smooth_in_log(distance) for distance in from_ends], _LOG_WEIGHT, _ROUGHER),
     ]
+    for length, weight in _SLOW_CURVATURE.items():
+        families.append(_Family([_integral(_field(length))], weight, _EVEN, bends_only=True))
+    for kind in _FROM_ONE_END:
+        members = [_logarithmic(kind, distance) for distance in from_ends]
+        families.append(_Family(members, kind.weight, _ROUGHER))
+    for kind in _FROM_BOTH_ENDS:
+        families.append(_Family([_logarithmic(kind, *from_ends)], kind.weight, _ROUGHER))
     swings = [
-        _Family([np.gradient(_field(length, _TERMS_IF_SWINGING), axis=0)], weight, _EVEN)
+        _Family([np.gradient(_field(length, _TERMS_IF_SWINGING), PLACES, axis=0)], weight, _EVEN)
         for length, weight in _SWINGS.items()
     ]
-    return _gathered(curvatures + slopes + features), _gathered(swings)
+    return _gathered(families), _gathered(swings)
 
 
 def _gathered(families: list[_Family]) -> Priors:
@@ -118,7 +131,7 @@ def _gathered(families: list[_Family]) -> Priors:
 
 
 def _bends_and_rises(slopes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    return np.diff(slopes, axis=0).T / PLACES[1], _integral(slopes)[-1] * PLACES[1]
+    return np.diff(slopes, axis=0).T / np.diff(PLACES), _integral(slopes)[-1]
 
 
 def _centres(count: int) -> np.ndarray:
@@ -150,10 +163,16 @@ def _decay(distance: np.ndarray) -> np.ndarray:
     return _field(_DECAY_LENGTH) * np.exp(-_DECAY_RATE * distance)
 
 
-def _smooth_in_log(distance: np.ndarray) -> np.ndarray:
-    logs = np.log1p(distance / _LOG_OFFSET) / np.log1p(1 / _LOG_OFFSET)
-    return _field(_LOG_LENGTH, at=logs) * (distance + _LOG_OFFSET) ** -_LOG_SLOPE_POWER
+def _logarithmic(
+    kind: _Logarithmic, distance: np.ndarray, from_other_end: np.ndarray | float = 1.0
+) -> np.ndarray:
+    near = distance + kind.offset
+    far = from_other_end + kind.offset
+    logs = np.log(near / far)
+    field = _field(kind.length, at=(logs - logs.min()) / np.ptp(logs))
+    return field * (near * far) ** -kind.power
 
 
 def _integral(values: np.ndarray) -> np.ndarray:
-    return np.cumsum(values, axis=0) - (values + values[0]) / 2
+    steps = np.diff(PLACES)[:, None] * (values[1:] + values[:-1]) / 2
+    return np.pad(np.cumsum(steps, axis=0), ((1, 0), (0, 0)))
