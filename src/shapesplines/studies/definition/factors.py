@@ -34,7 +34,7 @@ class Choice:
     """A function that a study file picks, with its arguments: a truth, error law or design."""
 
     def __init__(self, kind: str, entry: str | dict[str, Any], folder: Path) -> None:
-        self.entry = {"use": entry} if isinstance(entry, str) else entry
+        self.entry: dict[str, Any] = {"use": entry} if isinstance(entry, str) else entry
         self.folder = folder
         self.use = self.entry["use"]
         own_keys = ("use", "label", *_OWN_KEYS[kind])
