@@ -1,4 +1,5 @@
 import numpy as np
+import ordinary
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.stats import norm
@@ -153,3 +154,12 @@ def test_a_band_follows_fine_detail():
     truth = np.sin(30 * np.pi * x)
     lower, upper = SCSS().fit(x, truth + rng.normal(0, 0.1, 200)).band(x)
     assert np.mean((lower <= truth) & (truth <= upper)) > 0.85
+
+
+def test_steep_ends_do_not_put_fine_knots_everywhere():
+    x, y, curve = ordinary.battery()
+    model = SCSS("decreasing").fit(x, y)
+    (draws,) = model._plausible_curves(40, 0)
+    assert draws.mesh.knots.size < 130
+    lower, upper = model.band(x)
+    assert np.mean((lower <= curve) & (curve <= upper)) > 0.9

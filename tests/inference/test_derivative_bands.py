@@ -2,7 +2,17 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
-from shapesplines import COBS, SCSS, Bounds, Increasing, Point, QuantileSpline, TurlachSpline
+from shapesplines import (
+    COBS,
+    SCSS,
+    Bounds,
+    Concave,
+    Convex,
+    Increasing,
+    Point,
+    QuantileSpline,
+    TurlachSpline,
+)
 
 GRID = np.linspace(0.05, 0.95, 19)
 
@@ -86,3 +96,16 @@ def test_the_released_arguments_keep_their_places():
 def test_a_derivative_without_a_band_is_refused(nu):
     with pytest.raises(ValueError, match="nu must"):
         SCSS().fit(*draw(20)).band(GRID, nu=nu)
+
+
+def test_under_curvature_constraints_the_band_holds_a_peak_and_a_slope_near_zero():
+    shape = [Increasing(), Convex(on=(None, 0.5)), Concave(on=(0.5, None))]
+    x = np.linspace(0, 1, 100)
+    at = np.array([0.03, 0.5, 0.97])
+    slope = 5 / np.cosh(10 * (at - 0.5)) ** 2
+    held = []
+    for seed in range(20):
+        y = np.tanh(10 * (x - 0.5)) / 2 + np.random.default_rng(seed).normal(0, 0.2, x.size)
+        lower, upper = SCSS(shape).fit(x, y).band(at, nu=1)
+        held.append((lower <= slope) & (slope <= upper))
+    assert (np.mean(held, axis=0) >= 0.85).all()

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from shapesplines.inference.posterior import Draws
-from shapesplines.shapes import Bounds, Constraint, anchors, periodicity
+from shapesplines.shapes import Bounds, Constraint, Point, anchors, periodicity
 from shapesplines.splines.mesh import Mesh
 
 KINDS = ("pointwise", "simultaneous", "prediction")
@@ -79,6 +79,8 @@ def half_widths(
     widths = np.quantile(distances, level, axis=1)
     if 2 * nu > mesh.degree:
         widths = _without_natural_ends(widths)
+    if nu > 0:
+        widths = _kept_open(widths, grid, shapes, nu)
     stretch = 1.0
     if kind == "simultaneous":
         least = np.minimum(_LEAST_SHARE_OF_MEAN_WIDTH * widths.mean(), distances.max(axis=1))
@@ -92,6 +94,19 @@ def half_widths(
         slope_widths = np.quantile(np.abs(mesh.rows(ends, 1).times(errors)), level, axis=1)
         width += np.abs(beyond) * slope_widths[end]
     return stretch * width * mesh.units.y_scale / mesh.units.x_scale**nu
+
+
+def _kept_open(
+    widths: np.ndarray, grid: np.ndarray, shapes: tuple[Constraint, ...], nu: int
+) -> np.ndarray:
+    """Give a derivative's band a least width, except at the places where a `Point` fixes it.
+
+    Projection can make nearly every curve exactly flat along a plateau. A band without width there
+    would miss a true slope that is merely small.
+    """
+    points = [shape for shape in shapes if isinstance(shape, Point)]
+    fixed = np.isin(grid, [point.x for point in points if (point.nu, point.sense) == (nu, "==")])
+    return np.maximum(widths, np.where(fixed, 0.0, _LEAST_SHARE_OF_MEAN_WIDTH * widths.mean()))
 
 
 def _without_natural_ends(widths: np.ndarray) -> np.ndarray:

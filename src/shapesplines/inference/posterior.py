@@ -17,8 +17,10 @@ from shapesplines.inference.responses import program_on, project
 from shapesplines.inference.spread import relative_spread
 from shapesplines.programs.least_squares import LeastSquares, residual_rows
 from shapesplines.sample import Sample
+from shapesplines.selection.knot_growth import with_enough_knots
 from shapesplines.selection.likelihood import EXACT, Smoothness, smoothness
 from shapesplines.shapes import Bounds, Constraint
+from shapesplines.solvers.problem import TARGET
 from shapesplines.solvers.quadratic.demmler_reinsch import DemmlerReinsch, decompose
 from shapesplines.splines.mesh import Mesh
 
@@ -27,8 +29,12 @@ from shapesplines.splines.mesh import Mesh
 # variance again, so they need more of it. Both divisors were set by simulation.
 _UNDERSMOOTHING = 3.0
 _UNDERSMOOTHING_IF_SHAPED = 25.0
-# The prior is rough, so it allows a derivative more than enough bias as it is.
-_UNDERSMOOTHING_OF_DERIVATIVES = 1.0
+# The prior is rough, so it allows a derivative enough bias as it is. But a bound on the curvature
+# irons that roughness out, and then this divisor is needed, also set by simulation.
+_UNDERSMOOTHING_OF_DERIVATIVES = 4.0
+# A drawn curve may break the shape by this share of the standard error of a mean, which moves no
+# limit visibly and saves up to half of the time.
+_VIOLATION = 0.1
 # The central curve averages fits at this many quantiles of lam; it changes slowly with lam.
 _CENTRAL_FITS = 16
 # Knots number this times n**(1 / 5), the rate at which a cubic spline's best df grows.
@@ -37,6 +43,8 @@ _KNOTS_PER_FIFTH_ROOT = 10
 _MOST_DF_PER_KNOT = 0.45
 # Each of hundreds of projections takes time cubic in the number of knots.
 _MOST_KNOTS = 200
+# So beyond this many, a mean gets further knots only where its residuals show a lack of them.
+_MOST_EVEN_KNOTS = 110
 # Newton's method starts near the quantile, and further steps move it far less than its error.
 _NEWTON_STEPS = 3
 # The start clips residuals at twice this quantile of their sizes, or 2.6 sigma if they are normal.
@@ -118,17 +126,7 @@ def draw_curves(
     `fit` has values at the data, to disarm outliers, and degrees of freedom, to size the mesh.
     `nu` is the derivative that the curves are wanted for.
     """
-    fitted, df = fit
-    knots_for_fit = min(np.nan_to_num(df) / _MOST_DF_PER_KNOT, _MOST_KNOTS)
-    knots = round(max(_KNOTS_PER_FIFTH_ROOT * len(sample) ** (1 / 5), knots_for_fit))
-    while True:
-        program = program_on(knots, sample, shapes, order)
-        posterior = _of_mean(program) if tau is None else _of_quantile(program, tau, fitted)
-        decomposition, models, freedom = posterior
-        fine_enough = models.kept.sum() < _MOST_DF_PER_KNOT * knots
-        if fine_enough or knots >= min(sample.distinct.size, _MOST_KNOTS):
-            break
-        knots = min(2 * knots, _MOST_KNOTS)
+    program, (decomposition, models, freedom) = _on_enough_knots(sample, shapes, order, tau, *fit)
     # Evenly spread over the distribution of lam, and in opposite pairs, to steady the limits.
     rng = np.random.default_rng(seed)
     pairs = (count + 1) // 2
@@ -141,18 +139,43 @@ def draw_curves(
     roots = np.sqrt(decomposition.singular_values**2 + ridge)
     centres = decomposition.singular_values * decomposition.target / roots
     targets = np.vstack([centres + noise, centres - noise])
-    z = project(program, decomposition, np.vstack([roots, roots]), targets)
+    tolerance = max(_VIOLATION * sigmas.min() / np.sqrt(len(sample)), TARGET)
+    z = project(program, decomposition, np.vstack([roots, roots]), targets, tolerance)
     some = (2 * np.arange(_CENTRAL_FITS) + 1) * pairs // (2 * _CENTRAL_FITS)
     centre = project(program, decomposition, roots[some], centres[some]).mean(axis=0)
     return Draws(program.space.mesh, z, centre)
 
 
+def _on_enough_knots(
+    sample: Sample,
+    shapes: tuple[Constraint, ...],
+    order: int,
+    tau: float | None,
+    fitted: np.ndarray,
+    df: float,
+) -> tuple[LeastSquares, _Posterior]:
+    """Double the knots until the posterior leaves many of them unused."""
+    knots_for_fit = min(np.nan_to_num(df) / _MOST_DF_PER_KNOT, _MOST_KNOTS)
+    knots = round(max(_KNOTS_PER_FIFTH_ROOT * len(sample) ** (1 / 5), knots_for_fit))
+    while True:
+        program = program_on(knots, sample, shapes, order)
+        posterior = _of_mean(program) if tau is None else _of_quantile(program, tau, fitted)
+        fine_enough = posterior.smoothness.kept.sum() < _MOST_DF_PER_KNOT * knots
+        if fine_enough or knots >= min(sample.distinct.size, _MOST_KNOTS):
+            return program, posterior
+        knots = min(2 * knots, _MOST_KNOTS)
+        if tau is None and min(knots, sample.distinct.size) > _MOST_EVEN_KNOTS:
+            grown = with_enough_knots(program, sample.distinct)
+            if grown.space.mesh.n_pieces < _MOST_KNOTS:
+                return grown, _of_mean(grown)
+
+
 def _undersmoothing(shapes: tuple[Constraint, ...], nu: int) -> float:
     """Give the number by which lam is divided."""
+    bounded = max((shape.nu for shape in shapes if isinstance(shape, Bounds)), default=0)
     if nu > 0:
-        return _UNDERSMOOTHING_OF_DERIVATIVES
-    shaped = any(isinstance(shape, Bounds) and shape.nu > 0 for shape in shapes)
-    return _UNDERSMOOTHING_IF_SHAPED if shaped else _UNDERSMOOTHING
+        return _UNDERSMOOTHING_OF_DERIVATIVES if bounded > 1 else 1.0
+    return _UNDERSMOOTHING_IF_SHAPED if bounded > 0 else _UNDERSMOOTHING
 
 
 def _standard_noise(

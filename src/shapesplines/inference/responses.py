@@ -6,7 +6,7 @@ from shapesplines.errors import ConvergenceError
 from shapesplines.programs.least_squares import LeastSquares
 from shapesplines.sample import Sample
 from shapesplines.shapes import Constraint
-from shapesplines.solvers.problem import SolverFailure
+from shapesplines.solvers.problem import TARGET, SolverFailure
 from shapesplines.solvers.quadratic.active_set import solve_for_each_lam
 from shapesplines.solvers.quadratic.demmler_reinsch import DemmlerReinsch
 from shapesplines.splines.knots import around_anchors, natural_mesh, quantile_knots
@@ -28,11 +28,16 @@ def program_on(
 
 
 def project(
-    program: LeastSquares, decomposition: DemmlerReinsch, roots: np.ndarray, targets: np.ndarray
+    program: LeastSquares,
+    decomposition: DemmlerReinsch,
+    roots: np.ndarray,
+    targets: np.ndarray,
+    tolerance: float = TARGET,
 ) -> np.ndarray:
     """Minimise ``sum((root * b - target)**2)`` under the shapes, for each row of the two.
 
     The result has a spline to a row, and lacks the few, if any, that the solver failed on.
+    `tolerance` is the violation allowed, in standard units.
     """
     zs = (targets / roots) @ decomposition.directions.T
     if not program.space.shapes:
@@ -44,7 +49,8 @@ def project(
     for index, (root, target) in enumerate(zip(roots, targets, strict=True)):
         at_columns = decomposition._replace(singular_values=root, target=target)
         try:
-            zs[index] = solve_for_each_lam(at_columns, layout, conditions, no_penalty).z[0]
+            fit = solve_for_each_lam(at_columns, layout, conditions, no_penalty, False, tolerance)
+            zs[index] = fit.z[0]
         except SolverFailure:
             solved[index] = False
     if solved.mean() < 1 - _MOST_FAILURES:
