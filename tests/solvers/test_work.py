@@ -1,0 +1,150 @@
+"""Data that once made a quantile fit slow. Work is counted in solves and pivots, not in seconds."""
+
+import numpy as np
+import ordinary
+import pytest
+from methods import oracles
+from scipy.interpolate import BSpline
+from scipy.optimize import linprog
+
+from shapesplines import COBS, Bounds, Integral, QuantileSpline
+from shapesplines.programs import knot_generation, quantile
+from shapesplines.programs.knot_subsets import KnotSubsets
+from shapesplines.solvers.linear import simplex
+
+pytestmark = pytest.mark.filterwarnings("ignore::shapesplines.SelectionWarning")
+
+
+@pytest.fixture
+def calls(monkeypatch):
+    """Record the arguments and the result of each call of a function."""
+
+    def watch(owner, name):
+        seen, original = [], getattr(owner, name)
+
+        def recorded(*arguments, **options):
+            seen.append([arguments, None])
+            entry = seen[-1]
+            entry[1] = original(*arguments, **options)
+            return entry[1]
+
+        monkeypatch.setattr(owner, name, recorded)
+        return seen
+
+    return watch
+
+
+def rising(n, seed=0):
+    rng = np.random.default_rng(seed)
+    x = rng.uniform(size=n)
+    return x, np.tanh(8 * x - 4) + rng.normal(0, 0.2, n)
+
+
+def program_of(model, x, y):
+    return model._single_level(x, y, None).program
+
+
+def test_a_start_at_the_optimum_takes_no_pivot(calls):
+    problem = program_of(COBS(lam=1), *rising(200)).problem([0.0])
+    z = simplex.solve_simplex(problem).z
+    solves = calls(simplex, "_solve")
+    assert simplex.solve_simplex(problem, z).z == pytest.approx(z)
+    assert [result[0] for _, result in solves] == [0]
+
+
+@pytest.mark.parametrize("spread", [1, 12])
+@pytest.mark.parametrize("shape", [None, "increasing", "concave"])
+@pytest.mark.parametrize("degree", [1, 2])
+def test_a_subset_of_the_knots_has_the_loss_of_its_own_fit(degree, shape, spread):
+    x, y = rising(120)
+    x = x**spread
+    knots = np.sort(x)[::17]
+    program = program_of(COBS(0.3, shape, degree, knots=knots), x, y)
+    subsets = KnotSubsets(program, knots, None)
+    for k in range(1, knots.size - 1):
+        fewer = np.delete(knots, k)
+        own = COBS(0.3, shape, degree, knots=fewer).fit(x, y).loss_
+        assert subsets.trial(fewer, knots).loss * program.sample.units.y_scale == pytest.approx(own)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_regression_spline_on_doses_over_nine_powers_of_ten_is_optimal(seed):
+    x = np.repeat(np.append(0, 10.0 ** np.arange(-9, 1)), 3)
+    y = np.arange(x.size) // 3 + np.random.default_rng(seed).normal(size=x.size)
+    knots = np.array([0, 1e-7, 1])
+    basis = BSpline.design_matrix(x, np.r_[0, 0, knots, 1, 1], 2).toarray()
+    # A quadratic spline rises exactly if its B-spline coefficients do.
+    equalities = np.hstack([basis, np.eye(x.size), -np.eye(x.size)])
+    falls = -np.diff(np.eye(4, equalities.shape[1]), axis=0)
+    costs = np.append(np.zeros(4), np.ones(2 * x.size))
+    bounds = [(None, None)] * 4 + [(0, None)] * (2 * x.size)
+    best = linprog(costs, falls, np.zeros(3), equalities, y, bounds).fun
+    assert COBS(shape="increasing", knots=knots).fit(x, y).loss_ == pytest.approx(best, rel=1e-5)
+
+
+def test_deleting_from_many_knots_takes_a_few_trials_for_each(calls):
+    x = np.linspace(0, 1, 300)
+    alone = calls(quantile.QuantileProgram, "solve")
+    solves = calls(simplex, "_solve")
+    model = COBS(shape="concave").fit(x, np.sqrt(x))
+    assert model.selection_.values.max() == 45 and model.knots_.size < 40
+    assert len(alone) <= 8 and len(solves) < 300
+
+
+def test_an_integral_far_from_the_data_takes_about_one_solve_for_each_knot(calls):
+    alone = calls(quantile.QuantileProgram, "solve")
+    model = COBS(shape=Integral(5.0)).fit(*rising(1600))
+    assert model.spline_.integrate(model.x_[0], model.x_[-1]) == pytest.approx(5)
+    assert len(alone) < 70
+
+
+def test_bounds_take_few_rounds_of_cuts(calls):
+    x, y = rising(60)
+    rounds = calls(simplex, "optimise")
+    COBS(0.9, Bounds(-0.8, 0.8), knots=np.linspace(0, 1, 6)).fit(x, np.clip(y, -0.8, 0.8))
+    assert 1 < len(rounds) <= 5
+
+
+def test_only_levels_that_cross_are_fitted_jointly(calls):
+    x, y = rising(80)
+    solves = calls(quantile.QuantileProgram, "solve")
+    model = QuantileSpline([0.1, 0.12, 0.5, 0.9], lam=[0.01, 0.3, 0.1, 0.1]).fit(x, y)
+    assert [arguments[0].taus for arguments, _ in solves[4:]] == [(0.1, 0.12)]
+    oracles.assert_quantile_optimal(model, x, y, np.ones(80))
+
+
+def test_a_shape_that_the_data_contradict_ends_the_search_soon(calls):
+    x = np.linspace(0, 1, 600)
+    y = np.random.default_rng(0).normal(-x, 0.01)
+    solves = calls(quantile.QuantileProgram, "solve")
+    rounds = calls(knot_generation, "_price")
+    model = QuantileSpline(shape="increasing").fit(x, y)
+    assert model.predict([0, 1]) == pytest.approx(np.median(y), abs=0.01)
+    assert len(solves) <= 12 and len(rounds) <= 2 * len(solves)
+
+
+def test_data_on_a_line_take_one_step_of_the_grid(calls):
+    x = np.linspace(0, 1, 400)
+    solves = calls(quantile.QuantileProgram, "solve")
+    assert QuantileSpline(shape="convex").fit(x, 3 * x).predict([2]) == pytest.approx(6)
+    assert len(solves) == 1
+
+
+def test_a_plateau_does_not_draw_in_knot_after_knot(calls):
+    x, y, _ = ordinary.turbine(n=2000)
+    rounds = calls(knot_generation, "_price")
+    QuantileSpline().fit(x, y)
+    tied = len(rounds)
+    QuantileSpline().fit(x, y + np.random.default_rng(0).normal(size=y.size))
+    assert tied <= 2 * (len(rounds) - tied)
+
+
+def test_leaps_along_the_grid_change_no_score():
+    x, y = rising(400)
+    grid = 100 / 2.0 ** np.arange(14)
+    scores = QuantileSpline(shape="increasing", lam_grid=grid).fit(x, y).selection_.scores
+    alone = [
+        QuantileSpline(shape="increasing", lam_grid=[lam]).fit(x, y).selection_.scores[0]
+        for lam in grid[::-1]
+    ]
+    assert scores == pytest.approx(alone, abs=1e-9)
