@@ -23,7 +23,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shapesplines.compiling import kernel
+from shapesplines.compiling import scalar_kernel
 from shapesplines.shapes import Bounds, anchors
 from shapesplines.solvers import dispatch
 from shapesplines.solvers.interior.predictor_corrector import solve_interior
@@ -184,7 +184,7 @@ def _multipliers(problem: Problem, duals: np.ndarray) -> tuple[np.ndarray, np.nd
     return bends, slopes
 
 
-@kernel
+@scalar_kernel
 def _price(
     knots: np.ndarray,
     allowed: np.ndarray,

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from shapesplines.compiling import inlined, kernel, scalar_kernel
+from shapesplines.compiling import inlined, scalar_kernel
 from shapesplines.compiling.vectors import add_multiple
 
 
@@ -69,7 +69,9 @@ class Rows(NamedTuple):
 
     def tally(self, zs: np.ndarray, weights: np.ndarray, zero: float) -> tuple[np.ndarray, ...]:
         """For each row of `zs`, sum the weighted negative and positive parts, and count zeros."""
-        return _tally(*self, np.ascontiguousarray(zs), weights, zero)
+        sums = np.empty((3, len(zs)))
+        _tally(*self, np.ascontiguousarray(zs), weights, zero, sums)
+        return sums[0], sums[1], sums[2].astype(np.int64)
 
     def take(self, which: np.ndarray) -> "Rows":
         """Keep some rows, given by a mask or by their positions."""
@@ -144,7 +146,7 @@ def _evaluate(
         result[i] = total
 
 
-@kernel
+@scalar_kernel
 def _tally(
     columns: np.ndarray,
     value: np.ndarray,
@@ -152,24 +154,23 @@ def _tally(
     zs: np.ndarray,
     weights: np.ndarray,
     zero: float,
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    negative = np.empty(len(zs))
-    positive = np.empty(len(zs))
-    zeros = np.empty(len(zs), np.int64)
-    r = np.empty(offset.size)
+    sums: np.ndarray,
+) -> None:
     for k in range(len(zs)):
-        _evaluate(columns, value, offset, zs[k], r)
         under = 0.0
         over = 0.0
         count = 0
-        for i in range(r.size):
-            under -= weights[i] * min(r[i], 0.0)
-            over += weights[i] * max(r[i], 0.0)
-            count += abs(r[i]) <= zero
-        negative[k] = under
-        positive[k] = over
-        zeros[k] = count
-    return negative, positive, zeros
+        for i in range(offset.size):
+            r = -offset[i]
+            for j in range(value.shape[1]):
+                r += value[i, j] * zs[k, np.uint32(columns[i, j])]
+            size = abs(r)
+            under += weights[i] * (size - r)
+            over += weights[i] * (size + r)
+            count += size <= zero
+        sums[0, k] = under / 2
+        sums[1, k] = over / 2
+        sums[2, k] = count
 
 
 @scalar_kernel

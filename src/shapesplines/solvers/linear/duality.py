@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from shapesplines.compiling import subroutine
-from shapesplines.solvers.linear.tableau import INFINITE_SLOPE, Tableau, apply_row, multiplier
+from shapesplines.compiling import scalar_subroutine
+from shapesplines.solvers.linear.tableau import INFINITE_SLOPE, Tableau, apply_row
 from shapesplines.solvers.problem import TOLERANCE
 
 # Near interpolation, a step that gains moves g by about the objective over a row's slope, which
@@ -11,7 +11,7 @@ from shapesplines.solvers.problem import TOLERANCE
 _STEP_OVER_OBJECTIVE = 100.0
 
 
-@subroutine
+@scalar_subroutine
 def duality_gap(
     tableau: Tableau,
     z: np.ndarray,
@@ -20,7 +20,10 @@ def duality_gap(
     t: float,
     duals: np.ndarray,
 ) -> tuple[float, float]:
-    """Fill in the multipliers; give the objective at z and its duality gap."""
+    """Fill in `duals`, and give the objective at z and its duality gap.
+
+    The tableau's multipliers must be up to date.
+    """
     rows, slopes = tableau.rows, tableau.slopes
     for i in range(duals.size):
         side = int(tableau.side[i] > 0)
@@ -29,9 +32,7 @@ def duality_gap(
     of_terms = of_constraints = largest_share = 0.0
     for j in range(tableau.basic.size):
         row = tableau.basic[j]
-        y = multiplier(tableau, j, 0)[0]
-        if t:
-            y += t * multiplier(tableau, j, 1)[0]
+        y = tableau.multipliers[0, j] + t * tableau.multipliers[1, j]
         excess = abs(y)
         slope = 0.0
         if row >= 0:
@@ -61,7 +62,7 @@ def duality_gap(
     return objective, min(gap, objective)
 
 
-@subroutine
+@scalar_subroutine
 def breaks_a_constraint(tableau: Tableau, z: np.ndarray) -> bool:
     """Tell whether z breaks a constraint by more than rounding explains; those rows come last."""
     rows = tableau.rows

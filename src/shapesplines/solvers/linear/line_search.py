@@ -6,9 +6,9 @@ zero, so its minimum is a weighted median of the crossings. A constraint's infin
 
 import numpy as np
 
-from shapesplines.compiling import inlined, subroutine
+from shapesplines.compiling import inlined, scalar_subroutine
+from shapesplines.compiling.vectors import add_multiple
 from shapesplines.solvers.linear.tableau import Tableau, apply_row, eliminate, set_side
-from shapesplines.splines.rows import Rows
 
 # A residual that changes by less than this share of the edge's largest entry does not move.
 _NEGLIGIBLE_RATE = 1e-13
@@ -16,7 +16,7 @@ _NEGLIGIBLE_RATE = 1e-13
 _FIRST_SPLIT_AMONG = 12
 
 
-@subroutine
+@scalar_subroutine
 def pivot(tableau: Tableau, j: int, sense: float, descent: float, t: float) -> bool:
     """Follow edge j while the cost, at first falling at the rate `descent`, falls.
 
@@ -30,11 +30,9 @@ def pivot(tableau: Tableau, j: int, sense: float, descent: float, t: float) -> b
         crossed = tableau.candidate[k]
         set_side(tableau, crossed, -tableau.side[crossed])
     length = tableau.crossing[entering]
-    residual, rate = tableau.residual, tableau.rate
-    for i in range(rate.size):
-        residual[i] += length * rate[i]
-    for column in range(edge.size):
-        tableau.z[column] += length * sense * edge[column]
+    residual = tableau.residual
+    add_multiple(residual, length, tableau.rate)
+    add_multiple(tableau.z, length * sense, edge)
     leaving = tableau.basic[j]
     if leaving >= 0:
         residual[leaving] = length * sense
@@ -49,14 +47,11 @@ def pivot(tableau: Tableau, j: int, sense: float, descent: float, t: float) -> b
 @inlined
 def _list_crossings(tableau: Tableau, j: int, sense: float) -> int:
     """List the rows whose residuals move towards zero, and when they get there; give the count."""
-    rows = tableau.rows
     edge = tableau.edges[j]
     side, residual, rate = tableau.side, tableau.residual, tableau.rate
     crossing, candidate = tableau.crossing, tableau.candidate
-    negligible = 0.0
-    for column in range(edge.size):
-        negligible = max(negligible, _NEGLIGIBLE_RATE * abs(edge[column]))
-    _fill_rates(rows, edge, sense, rate)
+    negligible = _NEGLIGIBLE_RATE * _largest(edge)
+    _fill_rates(tableau, edge, sense)
     count = 0
     for i in range(rate.size):
         # Every row is written, and overwritten unless it counts: a branch here would be slower.
@@ -69,19 +64,28 @@ def _list_crossings(tableau: Tableau, j: int, sense: float) -> int:
 
 
 @inlined
-def _fill_rates(rows: Rows, edge: np.ndarray, sense: float, rate: np.ndarray) -> None:
+def _largest(edge: np.ndarray) -> float:
+    largest = 0.0
+    for column in range(edge.size):
+        largest = max(largest, abs(edge[column]))
+    return largest
+
+
+@scalar_subroutine
+def _fill_rates(tableau: Tableau, edge: np.ndarray, sense: float) -> None:
     """Apply every row to the edge. Loops as short as a spline's rows are far faster written out."""
-    columns, value, _ = rows
-    width = value.shape[1]
-    for i in range(rate.size):
-        if 2 <= width <= 3:
-            total = value[i, 0] * edge[np.uint32(columns[i, 0])]
-            total += value[i, 1] * edge[np.uint32(columns[i, 1])]
-            if width == 3:
-                total += value[i, 2] * edge[np.uint32(columns[i, 2])]
-        else:
-            total = apply_row(rows, i, edge)
+    columns, value, _ = tableau.rows
+    rate = tableau.rate
+    width = tableau.data_width
+    short = tableau.data if 2 <= width <= 3 else 0
+    for i in range(short):
+        total = value[i, 0] * edge[np.uint32(columns[i, 0])]
+        total += value[i, 1] * edge[np.uint32(columns[i, 1])]
+        if width == 3:
+            total += value[i, 2] * edge[np.uint32(columns[i, 2])]
         rate[i] = sense * total
+    for i in range(short, rate.size):
+        rate[i] = sense * apply_row(tableau.rows, i, edge)
 
 
 @inlined

@@ -8,16 +8,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shapesplines.compiling import kernel, subroutine
+from shapesplines.compiling import scalar_kernel, scalar_subroutine
 from shapesplines.solvers.linear.duality import breaks_a_constraint, duality_gap
 from shapesplines.solvers.linear.line_search import pivot
 from shapesplines.solvers.linear.simplex import optimise
 from shapesplines.solvers.linear.tableau import (
     Tableau,
     all_terms,
-    multiplier,
+    find_multipliers,
     new_tableau,
     refresh,
+    rounding_error,
     solve_for_vertex,
 )
 from shapesplines.solvers.problem import TARGET, TOLERANCE, PiecewiseLinear, Problem, SolverFailure
@@ -75,26 +76,29 @@ def trace(at_zero: Problem, at_one: Problem, start: float, stop: float, skip: fl
     return result
 
 
-@subroutine
+@scalar_subroutine
 def _next_breakpoint(tableau: Tableau, t: float) -> tuple[float, int, float]:
     """Give the next lower t at which an edge starts to descend, that edge, and its sense."""
     nearest = (-np.inf, -1, 0.0)
+    for part in range(2):
+        find_multipliers(tableau, part)
     for j in range(tableau.basic.size):
         row = tableau.basic[j]
-        fixed, error = multiplier(tableau, j, 0)
-        moving, moving_error = multiplier(tableau, j, 1)
         for side in range(2 if row >= 0 else 0):
             sense = 2.0 * side - 1.0
             # Along this edge the cost falls at the rate descent + t * growth.
-            descent = sense * (fixed - tableau.slopes[row, side, 0])
-            growth = sense * (moving - tableau.slopes[row, side, 1])
-            clear = growth < -moving_error and descent > _CLEAR_OF_ROUNDING * error + _LEAST_DESCENT
-            if clear and -descent / growth > nearest[0]:
+            descent = sense * (tableau.multipliers[0, j] - tableau.slopes[row, side, 0])
+            growth = sense * (tableau.multipliers[1, j] - tableau.slopes[row, side, 1])
+            if not (growth < 0.0 < descent and -descent / growth > nearest[0]):
+                continue
+            error = rounding_error(tableau.gradient[0], tableau.edges[j])
+            moving_error = rounding_error(tableau.gradient[1], tableau.edges[j])
+            if growth < -moving_error and descent > _CLEAR_OF_ROUNDING * error + _LEAST_DESCENT:
                 nearest = (-descent / growth, j, sense)
     return min(nearest[0], t), nearest[1], nearest[2]
 
 
-@subroutine
+@scalar_subroutine
 def _differ(z: np.ndarray, other: np.ndarray) -> bool:
     different = False
     for column in range(z.size):
@@ -102,7 +106,7 @@ def _differ(z: np.ndarray, other: np.ndarray) -> bool:
     return different
 
 
-@kernel
+@scalar_kernel
 def _follow(
     tableau: Tableau,
     costs: tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray],

@@ -6,16 +6,17 @@ slopes. Otherwise the edge that descends most steeply is followed (Goldfarb & Re
 
 import numpy as np
 
-from shapesplines.compiling import kernel, subroutine
+from shapesplines.compiling import inlined, scalar_kernel, scalar_subroutine, vector_subroutine
 from shapesplines.solvers.linear.duality import duality_gap
 from shapesplines.solvers.linear.line_search import pivot
 from shapesplines.solvers.linear.tableau import (
     INFINITE_SLOPE,
     Tableau,
     all_terms,
-    multiplier,
+    find_multipliers,
     new_tableau,
     refresh,
+    rounding_error,
     solve_for_vertex,
     tie_zero_rows,
 )
@@ -60,7 +61,7 @@ def optimise(
     """
     z = np.empty(tableau.z.size)
     duals = np.empty(terms.rows.size)
-    shared = (problem.loss.rows.size, terms.below, terms.above, z, duals)
+    shared = (terms.below, terms.above, z, duals)
     pivots, objective, gap = _solve(tableau, t, _OPTIMUM_IF_FEASIBLE, *shared)
     if pivots == _INFEASIBLE_START:
         constraints = terms.below == INFINITE_SLOPE
@@ -78,12 +79,11 @@ def optimise(
     return Solution(z, gap / max(objective, problem.floor), "simplex", vertex=True, duals=duals)
 
 
-@kernel
+@scalar_kernel
 def _solve(
     tableau: Tableau,
     t: float,
     aim: int,
-    data: int,
     below: np.ndarray,
     above: np.ndarray,
     z: np.ndarray,
@@ -94,7 +94,7 @@ def _solve(
     for j in range(tableau.basic.size):
         untied &= tableau.basic[j] < 0
     if untied:
-        tie_zero_rows(tableau, data)
+        tie_zero_rows(tableau)
     pivots = _descend(tableau, t, aim)
     if pivots < 0 or aim == _FEASIBILITY:
         return pivots, 0.0, 0.0
@@ -103,7 +103,7 @@ def _solve(
     return pivots, objective, gap
 
 
-@subroutine
+@scalar_subroutine
 def _descend(tableau: Tableau, t: float, aim: int) -> int:
     """Pivot until no edge descends. An optimum is made a vertex, even along flat edges."""
     p = tableau.basic.size
@@ -127,12 +127,12 @@ def _descend(tableau: Tableau, t: float, aim: int) -> int:
     return _KEPT_PIVOTING
 
 
-@subroutine
+@inlined
 def _pivots(counts: tuple[int, int], parameters: int) -> int:
     return counts[0] * parameters + counts[1]
 
 
-@subroutine
+@scalar_subroutine
 def _steepest_edge(
     tableau: Tableau, t: float, to_vertex: bool, chasing_rounding: bool
 ) -> tuple[int, float, float]:
@@ -140,27 +140,35 @@ def _steepest_edge(
     slopes, unbounded = tableau.slopes, tableau.marks
     best = (-1, 0.0, 0.0)
     steepest = -1.0
+    for part in range(2 if t else 1):
+        find_multipliers(tableau, part)
     for j in range(tableau.basic.size):
         row = tableau.basic[j]
-        y, error = multiplier(tableau, j, 0)
-        if t:
-            more, more_error = multiplier(tableau, j, 1)
-            y += t * more
-            error += abs(t) * more_error
+        y = tableau.multipliers[0, j] + t * tableau.multipliers[1, j]
         low = slopes[row, 0, 0] + t * slopes[row, 0, 1] if row >= 0 else 0.0
         high = slopes[row, 1, 0] + t * slopes[row, 1, 1] if row >= 0 else 0.0
         descent = max(y - high, low - y)
         needed = row < 0 and to_vertex
-        if unbounded[j] or not (descent > error + _LEAST_DESCENT or needed):
+        if unbounded[j] or not (descent > _LEAST_DESCENT or needed):
             continue
-        squared_length = 1e-300
-        for column in range(tableau.z.size):
-            entry = tableau.edges[j, column]
-            squared_length += tableau.column_weights[column] * entry * entry
+        edge = tableau.edges[j]
+        squared_length = _squared_length(edge, tableau.column_weights)
+        if not descent * descent / squared_length > steepest:
+            continue
+        error = rounding_error(tableau.gradient[0], edge)
+        if t:
+            error += abs(t) * rounding_error(tableau.gradient[1], edge)
         # An edge that hardly moves the curve gains little, and is still worth taking.
         movement = 1.0 if chasing_rounding else min(np.sqrt(squared_length), 1.0)
-        worthwhile = descent > error + _WORTHWHILE * movement
-        if (worthwhile or needed) and descent * descent / squared_length > steepest:
+        if descent > error + max(_WORTHWHILE * movement, _LEAST_DESCENT) or needed:
             steepest = descent * descent / squared_length
             best = (j, 1.0 if y > high else -1.0, descent)
     return best
+
+
+@vector_subroutine
+def _squared_length(edge: np.ndarray, weights: np.ndarray) -> float:
+    total = 1e-300
+    for column in range(edge.size):
+        total += weights[column] * edge[column] * edge[column]
+    return total

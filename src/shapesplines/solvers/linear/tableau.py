@@ -16,7 +16,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shapesplines.compiling import inlined, kernel, subroutine
+from shapesplines.compiling import inlined, scalar_kernel, scalar_subroutine, vector_subroutine
+from shapesplines.compiling.vectors import add_multiple, add_rows, dot_rows
 from shapesplines.solvers.problem import PiecewiseLinear, Problem
 from shapesplines.splines.rows import Rows
 
@@ -41,6 +42,8 @@ class Tableau(NamedTuple):
     """The state of the method. A `basic` entry of -1 is a direction not yet tied to a row."""
 
     rows: Rows
+    data: int  # so many rows, the first, are the loss's
+    data_width: int  # they have so many entries, and then padding
     offset: np.ndarray  # perturbed
     slopes: np.ndarray  # row, side (0 for negative residuals, 1 for positive), part
     basis: np.ndarray
@@ -51,6 +54,7 @@ class Tableau(NamedTuple):
     residual: np.ndarray
     side: np.ndarray  # -1 or 1, and 0 for a basic row
     gradient: np.ndarray  # part, column
+    multipliers: np.ndarray  # part, edge; see `find_multipliers`
     column_weights: np.ndarray  # the data's sums of squares, by which edges are measured
     rate: np.ndarray  # scratch for the line search, as are the next two
     crossing: np.ndarray
@@ -84,6 +88,8 @@ def new_tableau(
     basis = problem.layout.basis()
     tableau = Tableau(
         terms.rows,
+        data=problem.loss.rows.size,
+        data_width=problem.loss.rows.value.shape[1],
         offset=np.empty(count),
         slopes=slopes,
         basis=basis,
@@ -94,6 +100,7 @@ def new_tableau(
         residual=np.empty(count),
         side=np.ones(count),
         gradient=np.zeros((2, z.size)),
+        multipliers=np.zeros((2, len(basis))),
         column_weights=np.full(z.size, _LEAST_COLUMN_WEIGHT),
         rate=np.empty(count),
         crossing=np.empty(count + 1),
@@ -104,11 +111,11 @@ def new_tableau(
     if change:
         slopes[:, 0, 1] = -change.below
         slopes[:, 1, 1] = change.above
-    _perturb(terms, problem.loss.rows.size, tableau.offset, slopes, tableau.column_weights)
+    _perturb(terms, tableau.data, tableau.offset, slopes, tableau.column_weights)
     return tableau
 
 
-@kernel
+@scalar_kernel
 def _perturb(
     terms: PiecewiseLinear,
     data: int,
@@ -142,7 +149,7 @@ def apply_row(rows: Rows, i: int, z: np.ndarray) -> float:
     return total
 
 
-@inlined
+@scalar_subroutine
 def set_side(tableau: Tableau, i: int, side: float) -> None:
     """Put row i on a new side, keeping the gradient in step."""
     rows = tableau.rows
@@ -156,17 +163,24 @@ def set_side(tableau: Tableau, i: int, side: float) -> None:
 
 
 @inlined
-def multiplier(tableau: Tableau, j: int, part: int) -> tuple[float, float]:
-    """Give one part of the multiplier of basic row j, and its rounding error."""
-    total = size = 0.0
-    for column in range(tableau.z.size):
-        term = tableau.gradient[part, column] * tableau.edges[j, column]
-        total -= term
-        size += abs(term)
-    return total, _ROUNDING * size
+def find_multipliers(tableau: Tableau, part: int) -> None:
+    """Fill in one part of the multiplier of each basic row."""
+    found = tableau.multipliers[part]
+    dot_rows(tableau.edges, found.size, tableau.gradient[part], found)
+    for j in range(found.size):
+        found[j] = -found[j]
 
 
-@subroutine
+@vector_subroutine
+def rounding_error(gradient: np.ndarray, edge: np.ndarray) -> float:
+    """Bound the rounding error in one part of a multiplier."""
+    size = 0.0
+    for column in range(edge.size):
+        size += abs(gradient[column] * edge[column])
+    return _ROUNDING * size
+
+
+@scalar_subroutine
 def eliminate(rows: Rows, edges: np.ndarray, j: int, row: int) -> None:
     """Tie edge j to a row: one step of Gauss-Jordan elimination."""
     edge = edges[j]
@@ -177,11 +191,10 @@ def eliminate(rows: Rows, edges: np.ndarray, j: int, row: int) -> None:
         other = edges[k]
         amount = apply_row(rows, row, other)
         if k != j and amount != 0.0:
-            for column in range(edge.size):
-                other[column] -= amount * edge[column]
+            add_multiple(other, -amount, edge)
 
 
-@subroutine
+@scalar_subroutine
 def solve_for_vertex(tableau: Tableau, offset: np.ndarray, z: np.ndarray) -> None:
     """Put in z the point near the tableau's at which the basic rows, with these offsets, are 0."""
     # First z is made a spline again: long steps leave rounding errors as jumps at the knots.
@@ -190,20 +203,16 @@ def solve_for_vertex(tableau: Tableau, offset: np.ndarray, z: np.ndarray) -> Non
         coordinates[j] = tableau.z[tableau.free[j]]
     for column in range(z.size):
         z[column] = 0.0
-    for j in range(coordinates.size):
-        for column in range(z.size):
-            z[column] += coordinates[j] * tableau.basis[j, column]
+    add_rows(z, 1.0, coordinates, tableau.basis, coordinates.size)
     # The second pass is one step of iterative refinement.
     for _ in range(2):
         for j in range(coordinates.size):
             row = tableau.basic[j]
             if row >= 0:
-                amount = offset[row] - apply_row(tableau.rows, row, z)
-                for column in range(z.size):
-                    z[column] += amount * tableau.edges[j, column]
+                add_multiple(z, offset[row] - apply_row(tableau.rows, row, z), tableau.edges[j])
 
 
-@subroutine
+@scalar_subroutine
 def _tie(tableau: Tableau, row: int, least: float) -> None:
     """Make a row basic, on the untied edge that moves it most, if that is by more than `least`."""
     best = -1
@@ -219,11 +228,11 @@ def _tie(tableau: Tableau, row: int, least: float) -> None:
         eliminate(tableau.rows, tableau.edges, best, row)
 
 
-@subroutine
-def tie_zero_rows(tableau: Tableau, data: int) -> None:
+@scalar_subroutine
+def tie_zero_rows(tableau: Tableau) -> None:
     """Make basic the rows that are zero at the start, each of which would cost a pivot to find.
 
-    The first `data` rows are left out if they form a plateau: neighbours make a poor basis.
+    The rows of the loss are left out if they form a plateau: neighbours make a poor basis.
     """
     rows = tableau.rows
     count = 0
@@ -232,12 +241,12 @@ def tie_zero_rows(tableau: Tableau, data: int) -> None:
         if abs(apply_row(rows, i, tableau.z) - rows.offset[i]) < OFFSET_PERTURBATION:
             tableau.candidate[count] = i
             count += 1
-            of_data += i < data
+            of_data += i < tableau.data
     for k in range(of_data if of_data > tableau.basic.size else 0, count):
         _tie(tableau, tableau.candidate[k], _LEAST_STARTING_PIVOT)
 
 
-@subroutine
+@scalar_subroutine
 def _refactorise(tableau: Tableau) -> None:
     """Recompute the edges from the basis, by elimination with partial pivoting."""
     edges = tableau.edges
@@ -252,7 +261,7 @@ def _refactorise(tableau: Tableau) -> None:
             _tie(tableau, wanted[j], 0.0)
 
 
-@subroutine
+@scalar_subroutine
 def refresh(tableau: Tableau, refactorise: bool) -> bool:
     """Shed rounding errors, in the edges too if asked; tell whether the point is feasible."""
     if refactorise:
