@@ -150,18 +150,15 @@ class COBS(QuantileEstimator):
         search_by = settings.one_of(self.ic, "ic", ("aic", "sic"))
         _warn_if_binary(sample.y)
 
-        def build(knots: np.ndarray) -> QuantileProgram:
-            space = Space(stretched_mesh(knots, degree, sample.units, shapes), shapes)
-            return QuantileProgram(sample, space, "tv" if degree == 1 else "linf", (tau,))
-
         regression = all(lam == 0 for lam in self._lams(np.size(self.tau)))
         knots = self._first_knots(sample, _REGRESSION_KNOTS if regression else _SMOOTHING_KNOTS)
+        space = Space(stretched_mesh(knots, degree, sample.units, shapes), shapes)
+        first = QuantileProgram(sample, space, "tv" if degree == 1 else "linf", (tau,))
         as_given = self.knots is not None and self.n_knots in (None, np.size(self.knots))
         if not regression or (as_given and not self.add_knots):
-            return Design(build(knots), knots)
+            return Design(first, knots)
 
-        search = KnotSearch(sample, build, search_by)
-        first = build(knots)
+        search = KnotSearch(first, search_by)
         with conflicts_named(first.space):
             if as_given:
                 search.consider([knots])
@@ -177,7 +174,8 @@ class COBS(QuantileEstimator):
                 return Design(first, knots)  # Its solve names the conflict.
             if self.add_knots:
                 search.add(sample.distinct)
-            return Design(build(search.knots), search.knots, search.result())
+            found = search.result()
+        return Design(search.program_on(search.knots), search.knots, found)
 
     def _grows(self, sample: Sample, took_all: bool) -> bool:
         """Tell whether to go beyond the paper's six knots; `took_all` is step 1's verdict."""

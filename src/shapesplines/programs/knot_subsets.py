@@ -46,14 +46,13 @@ class KnotSubsets:
         if z is not None and not self.has_every_row:
             problem = relaxation(problem, z)
         mesh = program.space.mesh
-        self._jumps = mesh.jump_rows()
-        self._problem = replace(problem, penalty=PiecewiseLinear.uniform(self._jumps, 0.0, 0.0))
+        jumps = PiecewiseLinear.uniform(mesh.jump_rows(), 0.0, 0.0)
+        self._problem = replace(problem, penalty=jumps)
         self._gives_solutions = self.has_every_row
         if mesh.layout.gaps.min() ** mesh.degree < _SHORTEST_POWER:
             self._problem = rescale(self._problem)[0]
             self._gives_solutions = False
             z = None
-        self._constraints = problem.conditions.one_sided()
         self._prohibitive = program.largest_lam
         self._terms = all_terms(self._problem)
         self._first = new_tableau(self._problem, self._terms, z)
@@ -94,14 +93,16 @@ class KnotSubsets:
         if not solution.gap <= TOLERANCE:
             raise SolverFailure("the simplex method lost accuracy")
         z = solution.z
-        loss = problem.loss.cost(z)
-        if not self._gives_solutions:
-            return Trial(loss)
-        lacks_the_others = penalties @ np.abs(self._jumps(z)) <= TARGET * self._prohibitive
-        margins = self._constraints(z)
-        if problem.conditions.segments.size:
-            margins = np.append(margins, problem.conditions.segments.dips(z)[1])
-        if not (lacks_the_others and margins.min(initial=0.0) >= -TARGET):
+        residuals = terms.rows(z)
+        of_data = residuals[: of_jumps.start]
+        loss = float(np.maximum(problem.loss.above * of_data, -problem.loss.below * of_data).sum())
+        exact = (
+            self._gives_solutions
+            and penalties @ np.abs(residuals[of_jumps]) <= TARGET * self._prohibitive
+            and residuals[of_jumps.stop :].min(initial=0.0) >= -TARGET
+        )
+        segments = problem.conditions.segments
+        if not exact or (segments.size and segments.dips(z)[1].min() < -TARGET):
             return Trial(loss)
         pieces = z.reshape(self.knots.size - 1, -1)[places[:-1]]
         return Trial(loss, Solution(pieces.ravel(), solution.gap, solution.solver, vertex=True))

@@ -1,6 +1,6 @@
 """Every distinct quantile spline as lam or tau moves: parametric linear programming."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -8,7 +8,7 @@ from scipy.interpolate import PPoly
 
 from shapesplines.programs.quantile import QuantileFit, QuantileProgram
 from shapesplines.solvers.linear.parametric import Trace, trace
-from shapesplines.solvers.problem import TOLERANCE, Solution, SolverFailure
+from shapesplines.solvers.problem import TOLERANCE, PiecewiseLinear, Solution, SolverFailure
 
 # In the units of `path_work`, about half a minute.
 _MOST_WORK = 4e9
@@ -101,8 +101,8 @@ def lam_path(program: QuantileProgram, count: str, start: float | None, factor: 
     """Trace lam from `start` down to zero, skipping ahead by `factor` after each solution."""
     _refuse_if_long(program, "use lam='sic' with lam_grid=[...]")
     first = min(program.largest_lam, np.inf if start is None else start / program.lam_unit)
-    at_zero = program.problem([0.0], penalised=True)
-    at_one = program.problem([1.0], penalised=True)
+    at_one = program.problem([1.0])
+    at_zero = replace(at_one, penalty=PiecewiseLinear.uniform(at_one.penalty.rows, 0.0, 0.0))
     found = trace(at_zero, at_one, first, 0.0, factor)
     found = _distinct(found, program.loss(found.z, program.taus[0])[0])
     lower = found.lower * program.lam_unit

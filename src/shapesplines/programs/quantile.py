@@ -125,8 +125,8 @@ class QuantileProgram:
         """Keep everything but the levels."""
         return replace(self, space=replace(self.space, curves=len(taus)), taus=tuple(taus))
 
-    def problem(self, lams: Sequence[float], penalised: bool | None = None) -> Problem:
-        """State the problem; the penalty's rows are left out unless it is `penalised`."""
+    def problem(self, lams: Sequence[float]) -> Problem:
+        """State the problem; the penalty's rows are left out if every lam is zero."""
         space = self.space
         starts = space.starts
         losses = []
@@ -136,7 +136,7 @@ class QuantileProgram:
         layout = Layout(space.mesh.layout.gaps, space.mesh.degree, space.curves)
         floor = GAP_FLOOR * len(self.sample)
         loss = PiecewiseLinear.stack(losses)
-        if not (any(lams) if penalised is None else penalised):
+        if not any(lams):
             return Problem(layout, space.conditions, floor, space.violation, loss)
         rough = [self.roughness.at_columns(start) for start in starts]
         priced = rough

@@ -12,12 +12,13 @@ from shapesplines.errors import ConvergenceError, SelectionWarning
 from shapesplines.programs.knot_subsets import KnotSubsets, Trial
 from shapesplines.programs.path import NEGLIGIBLE_RESIDUAL
 from shapesplines.programs.quantile import QuantileFit, QuantileProgram
-from shapesplines.sample import Sample
 from shapesplines.selection import Selection
 from shapesplines.selection.search import Search
 from shapesplines.solvers.linear.aggregation import FEWEST_ROWS, Outclassed
 from shapesplines.solvers.problem import TOLERANCE, Infeasible
 from shapesplines.splines.knots import quantile_knots
+from shapesplines.splines.mesh import Mesh
+from shapesplines.splines.space import Space
 
 # Scores this close are equal but for rounding, and the fewer knots win.
 _TIE = 1e-9
@@ -42,21 +43,23 @@ _MOST_KNOTS = 45
 class KnotSearch:
     """The best knots so far, by ``log(mean loss) + price * parameters / n``.
 
-    `build` gives the program for `sample` on any knots. The price is 2 for "aic" and log(n) for
-    "sic". Losses are in standard units.
+    `program` is stated on any knots that have the same two ends as all that are tried. The price
+    is 2 for "aic" and log(n) for "sic". Losses are in standard units.
     """
 
-    def __init__(
-        self, sample: Sample, build: Callable[[np.ndarray], QuantileProgram], criterion: str
-    ) -> None:
-        self._sample = sample
+    def __init__(self, program: QuantileProgram, criterion: str) -> None:
+        self._program = program
+        self._sample = sample = program.sample
         self._many_rows = len(sample.merged[0]) >= FEWEST_ROWS
-        self._build = build
         self._criterion = criterion
         self._price = (_AIC_PRICE if criterion == "aic" else np.log(len(sample))) / len(sample)
         self._scores: dict[int, float] = {}
         self._score = np.inf
         self._loss = np.inf
+        low = sample.standard_y.min()
+        high = sample.standard_y.max()
+        allowance = _SWING * (high - low) + NEGLIGIBLE_RESIDUAL
+        self._allowed_range = (low - allowance, high + allowance)
         self._saturated = False
         self._subsets: KnotSubsets | None = None
         # A lower bound on the loss, for all knots that had to be solved for alone.
@@ -64,11 +67,20 @@ class KnotSearch:
         self.knots = np.zeros(0)
         self.fit: QuantileFit | None = None
 
+    def program_on(self, knots: np.ndarray) -> QuantileProgram:
+        """State the program on other knots; its end pieces still reach every constraint."""
+        space = self._program.space
+        stretched = knots.copy()
+        stretched[0] = space.mesh.knots[0]
+        stretched[-1] = space.mesh.knots[-1]
+        mesh = Mesh(stretched, space.mesh.degree, space.mesh.units)
+        return self._program.with_space(Space(mesh, space.shapes))
+
     def result(self) -> Search:
         """Give the best fit, certified, and the lowest score seen for each number of knots."""
         fit = self.fit
         if fit is None or not fit.program.space.violation(fit.solution.z) <= TOLERANCE:
-            fit = self._build(self.knots).solve([0.0])
+            fit = self.program_on(self.knots).solve([0.0])
         scores = self._scores | {self.knots.size: self._score}
         sizes = sorted(scores)
         lowest = np.array([scores[size] for size in sizes])
@@ -79,7 +91,7 @@ class KnotSearch:
     def choose_number(self, knots: np.ndarray) -> None:
         """Step 1: try evenly ranked subsets of `knots`, of every size."""
         if not self._many_rows:
-            self._subsets = KnotSubsets(self._build(knots), knots, None)
+            self._subsets = KnotSubsets(self.program_on(knots), knots, None)
         self.consider(quantile_knots(knots, size) for size in range(knots.size, 1, -1))
 
     def grow(self, size: int, most: int, place: Callable[[int], np.ndarray]) -> int:
@@ -126,7 +138,7 @@ class KnotSearch:
         subsets = self._subsets
         # Merged rows give good bounds only near the fit that they were merged for.
         if subsets is None or not subsets.has_every_row or not subsets.includes(knots):
-            program = self._build(knots)
+            program = self.program_on(knots)
             z = self.fit.program.space.express(self.fit.solution.z, program.space.mesh)
             self._subsets = subsets = KnotSubsets(program, knots, z)
         parameters = knots.size - 2 + self.fit.program.space.mesh.degree
@@ -183,7 +195,7 @@ class KnotSearch:
         before = self.fit
         sample = self._sample
         for knots in candidates:
-            program = self._build(knots)
+            program = self.program_on(knots)
             parameters = knots.size - 1 + program.space.mesh.degree
             # Replicates that differ cannot all be interpolated, however many the parameters.
             saturated = min(parameters, sample.distinct.size) > _SATURATED_SHARE * len(sample)
@@ -232,7 +244,16 @@ class KnotSearch:
         return fit, self._least[key]
 
     def _starts_to_swing(self, fit: QuantileFit) -> bool:
-        return self.fit is not None and _swings(fit) and not _swings(self.fit)
+        return self.fit is not None and self._swings(fit) and not self._swings(self.fit)
+
+    def _swings(self, fit: QuantileFit) -> bool:
+        """Tell whether the curve strays far from the data, as parabolas do on very uneven knots."""
+        x = self._sample.x
+        mesh = fit.program.space.mesh
+        middles = mesh.knots[:-1] + (mesh.knots[1:] - mesh.knots[:-1]) / 2
+        values = mesh.rows(np.minimum(np.maximum(middles, x[0]), x[-1]))(fit.solution.z).tolist()
+        low, high = self._allowed_range
+        return bool(min(values) < low or max(values) > high)
 
     def _score_of(self, loss: float, parameters: int) -> float:
         mean = max(loss / len(self._sample), NEGLIGIBLE_RESIDUAL)
@@ -242,16 +263,3 @@ class KnotSearch:
         """Give the loss above which a fit cannot be the best."""
         mean = math.exp(self._score + _CLEAR_MISS - self._price * parameters)
         return len(self._sample) * mean / self._sample.units.y_scale
-
-
-def _swings(fit: QuantileFit) -> bool:
-    """Tell whether the curve strays far from the data, as parabolas do on very uneven knots."""
-    sample = fit.program.sample
-    mesh = fit.program.space.mesh
-    middles = mesh.knots[:-1] + (mesh.knots[1:] - mesh.knots[:-1]) / 2
-    middles = np.minimum(np.maximum(middles, sample.x[0]), sample.x[-1])
-    values = mesh.rows(middles)(fit.solution.z).tolist()
-    low = sample.standard_y.min()
-    high = sample.standard_y.max()
-    allowance = _SWING * (high - low) + NEGLIGIBLE_RESIDUAL
-    return bool(min(values) < low - allowance or max(values) > high + allowance)

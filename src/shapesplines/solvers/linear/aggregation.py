@@ -11,7 +11,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from shapesplines.compiling import kernel
+from shapesplines.compiling import scalar_kernel
 from shapesplines.solvers.cutting import Solver
 from shapesplines.solvers.problem import (
     TARGET,
@@ -129,7 +129,8 @@ def _rounds(
             raise Outclassed
         fresh = loss.rows(solution.z)
         duals = np.empty(count + solution.duals.size - merged.rows.size)
-        excess = _spread(loss, merged, group, fresh, solution.duals, duals, apart)
+        share = solution.duals[: merged.rows.size] / merged.below
+        excess = _spread(loss, merged.below, group, fresh, share, duals, apart)
         if excess <= allowed * max(bound, problem.floor):
             duals[count:] = solution.duals[merged.rows.size :]
             gap = solution.gap + excess / max(bound, problem.floor)
@@ -159,35 +160,35 @@ def _merged(
     radius = max(np.partition(some, rank)[rank], _ON_THE_FIT)
     loss = problem.loss
     run = 1 + residual.size // (_RUNS_PER_PARAMETER * problem.layout.dimension)
-    *arrays, group = _merge(
-        *loss.rows, loss.below, loss.above, residual, radius, run, plateau, apart
-    )
-    return PiecewiseLinear(Rows(*arrays[:3]), *arrays[3:]), group
+    group = np.empty(residual.size, np.uint32)
+    slots = np.empty(2 * _SHELLS + 1, np.int64)
+    groups = _group(loss.rows.columns, residual, radius, run, plateau, apart, slots, group)
+    shape = (groups, loss.rows.value.shape[1])
+    rows = Rows(np.empty(shape, np.int32), np.zeros(shape), np.zeros(groups))
+    merged = PiecewiseLinear(rows, np.zeros(groups), np.zeros(groups))
+    _average(loss, group, merged)
+    return merged, group
 
 
-@kernel
-def _merge(
+@scalar_kernel
+def _group(
     columns: np.ndarray,
-    value: np.ndarray,
-    offset: np.ndarray,
-    below: np.ndarray,
-    above: np.ndarray,
     residual: np.ndarray,
     radius: float,
     run: int,
     plateau: bool,
     apart: np.ndarray,
-) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
-    """Merge rows by their columns, sign and shell; give the new terms and each row's place."""
-    group = np.empty(offset.size, np.uint32)
-    slots = np.full(2 * _SHELLS + 1, -1)
+    slots: np.ndarray,
+    group: np.ndarray,
+) -> int:
+    """Give rows of the same columns, sign and shell the same `group`, and count the groups."""
     groups = 0
-    width = value.shape[1]
-    cut = run
+    cut = 0
     on_plateau = 0
-    for i in range(offset.size):
-        if i and (starts_a_run(columns, i) or i == cut):
-            slots[:] = -1
+    for i in range(residual.size):
+        if i == cut or starts_a_run(columns, i):
+            for slot in range(slots.size):
+                slots[slot] = -1
             cut = i + run
         distance = abs(residual[i])
         slot = _SHELLS * (residual[i] > 0.0)
@@ -207,48 +208,46 @@ def _merge(
             groups += 1
         else:
             group[i] = slots[slot]
-    new_columns = np.empty((groups, width), np.int32)
-    new_value = np.zeros((groups, width))
-    new_offset = np.zeros(groups)
-    new_below = np.zeros(groups)
-    new_above = np.zeros(groups)
+    return groups
+
+
+@scalar_kernel
+def _average(loss: PiecewiseLinear, group: np.ndarray, merged: PiecewiseLinear) -> None:
+    """Add up each group's slopes, and take the mean of its rows."""
+    columns, value, offset = loss.rows
+    new_columns, new_value, new_offset = merged.rows
     for i in range(offset.size):
         g = group[i]
-        weight = below[i]
+        weight = loss.below[i]
         new_offset[g] += weight * offset[i]
-        new_below[g] += weight
-        new_above[g] += above[i]
-        for w in range(width):
+        merged.below[g] += weight
+        merged.above[g] += loss.above[i]
+        for w in range(value.shape[1]):
             new_columns[g, w] = columns[i, w]
             new_value[g, w] += weight * value[i, w]
-    for g in range(groups):
-        new_offset[g] /= new_below[g]
-        for w in range(width):
-            new_value[g, w] /= new_below[g]
-    return new_columns, new_value, new_offset, new_below, new_above, group
+    for g in range(new_offset.size):
+        new_offset[g] /= merged.below[g]
+        for w in range(value.shape[1]):
+            new_value[g, w] /= merged.below[g]
 
 
-@kernel
+@scalar_kernel
 def _spread(
     loss: PiecewiseLinear,
-    merged: PiecewiseLinear,
+    merged_below: np.ndarray,
     group: np.ndarray,
     residual: np.ndarray,
-    merged_duals: np.ndarray,
+    share: np.ndarray,
     duals: np.ndarray,
     apart: np.ndarray,
 ) -> float:
-    """Share each multiplier among its rows, set apart those it does not suit, give their gap."""
-    share = merged_duals[: merged.below.size] / merged.below
-    size = np.zeros(merged.below.size)
-    for g in group:
-        size[g] += 1.0
+    """Give each row its group's `share`, set apart those that it does not suit, give their gap."""
     total = 0.0
     for i in range(residual.size):
         g = group[i]
         r = residual[i]
         duals[i] = share[g] * loss.below[i]
-        if size[g] > 1.0:
+        if merged_below[g] > loss.below[i]:  # The group has other rows.
             gap = max(loss.above[i] * r, -loss.below[i] * r) - duals[i] * r
             if gap > _REAL_GAP * min(loss.above[i], loss.below[i]) * abs(r):
                 total += gap

@@ -5,6 +5,7 @@ import numpy as np
 from shapesplines.compiling import scalar_subroutine
 from shapesplines.solvers.linear.tableau import INFINITE_SLOPE, Tableau, apply_row
 from shapesplines.solvers.problem import TOLERANCE
+from shapesplines.splines.rows import Rows
 
 # Near interpolation, a step that gains moves g by about the objective over a row's slope, which
 # is at least 0.01 for any usual level and weights.
@@ -63,11 +64,10 @@ def duality_gap(
 
 
 @scalar_subroutine
-def breaks_a_constraint(tableau: Tableau, z: np.ndarray) -> bool:
+def breaks_a_constraint(rows: Rows, slopes: np.ndarray, z: np.ndarray) -> bool:
     """Tell whether z breaks a constraint by more than rounding explains; those rows come last."""
-    rows = tableau.rows
     for i in range(rows.offset.size - 1, -1, -1):
-        if tableau.slopes[i, 0, 0] != -INFINITE_SLOPE:
+        if slopes[i, 0, 0] != -INFINITE_SLOPE:
             break
         size = abs(rows.value[i, 0] * z[rows.columns[i, 0]])
         if apply_row(rows, i, z) - rows.offset[i] < -TOLERANCE / 2 * max(size, 1.0):

@@ -9,6 +9,7 @@ import numpy as np
 from shapesplines.compiling import inlined, scalar_subroutine
 from shapesplines.compiling.vectors import add_multiple
 from shapesplines.solvers.linear.tableau import Tableau, apply_row, eliminate, set_side
+from shapesplines.splines.rows import Rows
 
 # A residual that changes by less than this share of the edge's largest entry does not move.
 _NEGLIGIBLE_RATE = 1e-13
@@ -22,36 +23,46 @@ def pivot(tableau: Tableau, j: int, sense: float, descent: float, t: float) -> b
 
     Returns False, and changes nothing, if no row is ever crossed.
     """
+    rows = tableau.rows
+    slopes = tableau.slopes
+    side = tableau.side
+    residual = tableau.residual
+    rate = tableau.rate
+    crossing = tableau.crossing
+    candidate = tableau.candidate
     edge = tableau.edges[j]
-    entering = _weighted_median(tableau, _list_crossings(tableau, j, sense), descent, t)
+    _fill_rates(rows, tableau.data, tableau.data_width, edge, sense, rate)
+    negligible = _NEGLIGIBLE_RATE * _largest(edge)
+    count = _list_crossings(side, residual, rate, negligible, crossing, candidate)
+    entering = _weighted_median(crossing, candidate, count, slopes, t, rate, descent)
     if entering < 0:
         return False
     for k in range(entering):
-        crossed = tableau.candidate[k]
-        set_side(tableau, crossed, -tableau.side[crossed])
-    length = tableau.crossing[entering]
-    residual = tableau.residual
-    add_multiple(residual, length, tableau.rate)
+        set_side(rows, slopes, side, tableau.gradient, candidate[k], -side[candidate[k]])
+    length = crossing[entering]
+    add_multiple(residual, length, rate)
     add_multiple(tableau.z, length * sense, edge)
     leaving = tableau.basic[j]
     if leaving >= 0:
         residual[leaving] = length * sense
-        set_side(tableau, leaving, sense)
-    row = tableau.candidate[entering]
-    set_side(tableau, row, 0.0)
+        set_side(rows, slopes, side, tableau.gradient, leaving, sense)
+    row = candidate[entering]
+    set_side(rows, slopes, side, tableau.gradient, row, 0.0)
     tableau.basic[j] = row
-    eliminate(tableau.rows, tableau.edges, j, row)
+    eliminate(rows, tableau.edges, j, row)
     return True
 
 
-@inlined
-def _list_crossings(tableau: Tableau, j: int, sense: float) -> int:
+@scalar_subroutine
+def _list_crossings(
+    side: np.ndarray,
+    residual: np.ndarray,
+    rate: np.ndarray,
+    negligible: float,
+    crossing: np.ndarray,
+    candidate: np.ndarray,
+) -> int:
     """List the rows whose residuals move towards zero, and when they get there; give the count."""
-    edge = tableau.edges[j]
-    side, residual, rate = tableau.side, tableau.residual, tableau.rate
-    crossing, candidate = tableau.crossing, tableau.candidate
-    negligible = _NEGLIGIBLE_RATE * _largest(edge)
-    _fill_rates(tableau, edge, sense)
     count = 0
     for i in range(rate.size):
         # Every row is written, and overwritten unless it counts: a branch here would be slower.
@@ -72,12 +83,13 @@ def _largest(edge: np.ndarray) -> float:
 
 
 @scalar_subroutine
-def _fill_rates(tableau: Tableau, edge: np.ndarray, sense: float) -> None:
-    """Apply every row to the edge. Loops as short as a spline's rows are far faster written out."""
-    columns, value, _ = tableau.rows
-    rate = tableau.rate
-    width = tableau.data_width
-    short = tableau.data if 2 <= width <= 3 else 0
+def _fill_rates(
+    rows: Rows, data: int, width: int, edge: np.ndarray, sense: float, rate: np.ndarray
+) -> None:
+    """Apply every row to the edge. The first `data` have `width` entries, and then padding."""
+    columns, value, _ = rows
+    # Loops as short as a spline's rows are far faster written out.
+    short = data if 2 <= width <= 3 else 0
     for i in range(short):
         total = value[i, 0] * edge[np.uint32(columns[i, 0])]
         total += value[i, 1] * edge[np.uint32(columns[i, 1])]
@@ -85,28 +97,36 @@ def _fill_rates(tableau: Tableau, edge: np.ndarray, sense: float) -> None:
             total += value[i, 2] * edge[np.uint32(columns[i, 2])]
         rate[i] = sense * total
     for i in range(short, rate.size):
-        rate[i] = sense * apply_row(tableau.rows, i, edge)
+        rate[i] = sense * apply_row(rows, i, edge)
 
 
 @inlined
-def _weighted_median(tableau: Tableau, count: int, descent: float, t: float) -> int:
+def _weighted_median(
+    crossing: np.ndarray,
+    candidate: np.ndarray,
+    count: int,
+    slopes: np.ndarray,
+    t: float,
+    rate: np.ndarray,
+    descent: float,
+) -> int:
     """Find by quickselect the crossing that uses up `descent`, and put earlier ones before it."""
-    slopes = tableau.slopes
     low = 0
     high = count
     entering = -1
     about = 0
     for k in range(0, count, 1 + count // _FIRST_SPLIT_AMONG):
-        if tableau.crossing[k] < tableau.crossing[about]:
+        if crossing[k] < crossing[about]:
             about = k
     while low < high:
-        split = _partition(tableau, low, high, about if high - low == count else (low + high) // 2)
+        middle = about if high - low == count else (low + high) // 2
+        split = _partition(crossing, candidate, low, high, middle)
         before_split = rise = 0.0
         for k in range(low, split + 1):
-            i = tableau.candidate[k]
+            i = candidate[k]
             before_split = rise
             kink = slopes[i, 1, 0] - slopes[i, 0, 0] + t * (slopes[i, 1, 1] - slopes[i, 0, 1])
-            rise += kink * abs(tableau.rate[i])
+            rise += kink * abs(rate[i])
             if k < split and rise >= descent:
                 before_split = rise
                 break
@@ -122,9 +142,10 @@ def _weighted_median(tableau: Tableau, count: int, descent: float, t: float) -> 
 
 
 @inlined
-def _partition(tableau: Tableau, low: int, high: int, middle: int) -> int:
+def _partition(
+    crossing: np.ndarray, candidate: np.ndarray, low: int, high: int, middle: int
+) -> int:
     """Lomuto's partition about the crossing `middle`, without branches; give its new position."""
-    crossing, candidate = tableau.crossing, tableau.candidate
     last = high - 1
     split = crossing[middle]
     row = candidate[middle]

@@ -80,8 +80,7 @@ def trace(at_zero: Problem, at_one: Problem, start: float, stop: float, skip: fl
 def _next_breakpoint(tableau: Tableau, t: float) -> tuple[float, int, float]:
     """Give the next lower t at which an edge starts to descend, that edge, and its sense."""
     nearest = (-np.inf, -1, 0.0)
-    for part in range(2):
-        find_multipliers(tableau, part)
+    find_multipliers(tableau.edges, tableau.gradient, tableau.multipliers, 2)
     for j in range(tableau.basic.size):
         row = tableau.basic[j]
         for side in range(2 if row >= 0 else 0):
@@ -141,7 +140,7 @@ def _follow(
                     below[i] = fixed_below[i] + middle * moving_below[i]
                     above[i] = fixed_above[i] + middle * moving_above[i]
                 objective, gap = duality_gap(tableau, z, below, above, middle, duals)
-                gap = np.inf if breaks_a_constraint(tableau, z) else gap
+                gap = np.inf if breaks_a_constraint(tableau.rows, tableau.slopes, z) else gap
                 found.gap[count] = gap / max(objective, floor)
                 found.upper[count] = found.lower[count - 1] if count > 0 and skip == 1.0 else t
                 count += 1

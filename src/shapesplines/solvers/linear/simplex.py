@@ -140,8 +140,7 @@ def _steepest_edge(
     slopes, unbounded = tableau.slopes, tableau.marks
     best = (-1, 0.0, 0.0)
     steepest = -1.0
-    for part in range(2 if t else 1):
-        find_multipliers(tableau, part)
+    find_multipliers(tableau.edges, tableau.gradient, tableau.multipliers, 2 if t else 1)
     for j in range(tableau.basic.size):
         row = tableau.basic[j]
         y = tableau.multipliers[0, j] + t * tableau.multipliers[1, j]

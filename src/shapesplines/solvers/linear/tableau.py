@@ -10,6 +10,8 @@ Costs have two parts, ``slopes[0] + t * slopes[1]``, so that `parametric` can mo
 Ties are the rule with shapes, and are broken by tiny fixed perturbations (Charnes 1952): of the
 offsets, against cycling, and of the slopes, so that the optimum is unique. The vertex found is then
 solved for with the true offsets, and its gap measured with the true slopes.
+
+Small subroutines take just the arrays that they use: a whole tableau takes far longer to compile.
 """
 
 from typing import NamedTuple
@@ -149,26 +151,29 @@ def apply_row(rows: Rows, i: int, z: np.ndarray) -> float:
     return total
 
 
-@scalar_subroutine
-def set_side(tableau: Tableau, i: int, side: float) -> None:
-    """Put row i on a new side, keeping the gradient in step."""
-    rows = tableau.rows
-    old = tableau.side[i]
-    tableau.side[i] = side
-    for part in range(2):
-        change = tableau.slopes[i, int(side > 0), part] if side else 0.0
-        change -= tableau.slopes[i, int(old > 0), part] if old else 0.0
-        for w in range(rows.value.shape[1] if change else 0):
-            tableau.gradient[part, np.uint32(rows.columns[i, w])] += change * rows.value[i, w]
-
-
 @inlined
-def find_multipliers(tableau: Tableau, part: int) -> None:
-    """Fill in one part of the multiplier of each basic row."""
-    found = tableau.multipliers[part]
-    dot_rows(tableau.edges, found.size, tableau.gradient[part], found)
-    for j in range(found.size):
-        found[j] = -found[j]
+def set_side(
+    rows: Rows, slopes: np.ndarray, sides: np.ndarray, gradient: np.ndarray, i: int, side: float
+) -> None:
+    """Put row i on a new side, keeping the gradient in step."""
+    old = sides[i]
+    sides[i] = side
+    for part in range(2):
+        change = slopes[i, int(side > 0), part] if side else 0.0
+        change -= slopes[i, int(old > 0), part] if old else 0.0
+        for w in range(rows.value.shape[1] if change else 0):
+            gradient[part, np.uint32(rows.columns[i, w])] += change * rows.value[i, w]
+
+
+@scalar_subroutine
+def find_multipliers(
+    edges: np.ndarray, gradient: np.ndarray, found: np.ndarray, parts: int
+) -> None:
+    """Fill in the first `parts` of the multiplier of each basic row."""
+    for part in range(parts):
+        dot_rows(edges, len(edges), gradient[part], found[part])
+        for j in range(len(edges)):
+            found[part, j] = -found[part, j]
 
 
 @vector_subroutine
@@ -213,19 +218,19 @@ def solve_for_vertex(tableau: Tableau, offset: np.ndarray, z: np.ndarray) -> Non
 
 
 @scalar_subroutine
-def _tie(tableau: Tableau, row: int, least: float) -> None:
+def _tie(rows: Rows, edges: np.ndarray, basic: np.ndarray, row: int, least: float) -> bool:
     """Make a row basic, on the untied edge that moves it most, if that is by more than `least`."""
     best = -1
-    for j in range(tableau.basic.size):
-        if tableau.basic[j] < 0:
-            rate = abs(apply_row(tableau.rows, row, tableau.edges[j]))
+    for j in range(basic.size):
+        if basic[j] < 0:
+            rate = abs(apply_row(rows, row, edges[j]))
             if rate > least:
                 best = j
                 least = rate
-    tableau.side[row] = 1.0 if best < 0 else 0.0
     if best >= 0:
-        tableau.basic[best] = row
-        eliminate(tableau.rows, tableau.edges, best, row)
+        basic[best] = row
+        eliminate(rows, edges, best, row)
+    return best >= 0
 
 
 @scalar_subroutine
@@ -243,29 +248,37 @@ def tie_zero_rows(tableau: Tableau) -> None:
             count += 1
             of_data += i < tableau.data
     for k in range(of_data if of_data > tableau.basic.size else 0, count):
-        _tie(tableau, tableau.candidate[k], _LEAST_STARTING_PIVOT)
+        row = tableau.candidate[k]
+        if _tie(rows, tableau.edges, tableau.basic, row, _LEAST_STARTING_PIVOT):
+            tableau.side[row] = 0.0
 
 
 @scalar_subroutine
-def _refactorise(tableau: Tableau) -> None:
+def _refactorise(
+    rows: Rows,
+    basis: np.ndarray,
+    edges: np.ndarray,
+    basic: np.ndarray,
+    side: np.ndarray,
+    wanted: np.ndarray,
+) -> None:
     """Recompute the edges from the basis, by elimination with partial pivoting."""
-    edges = tableau.edges
-    wanted = tableau.marks
     for j in range(wanted.size):
-        wanted[j] = tableau.basic[j]
-        tableau.basic[j] = -1
+        wanted[j] = basic[j]
+        basic[j] = -1
         for column in range(edges.shape[1]):
-            edges[j, column] = tableau.basis[j, column]
+            edges[j, column] = basis[j, column]
     for j in range(wanted.size):
-        if wanted[j] >= 0:
-            _tie(tableau, wanted[j], 0.0)
+        if wanted[j] >= 0 and not _tie(rows, edges, basic, wanted[j], 0.0):
+            side[wanted[j]] = 1.0  # The row depends on the others, and is basic no more.
 
 
 @scalar_subroutine
 def refresh(tableau: Tableau, refactorise: bool) -> bool:
     """Shed rounding errors, in the edges too if asked; tell whether the point is feasible."""
+    rows = tableau.rows
     if refactorise:
-        _refactorise(tableau)
+        _refactorise(rows, tableau.basis, tableau.edges, tableau.basic, tableau.side, tableau.marks)
     solve_for_vertex(tableau, tableau.offset, tableau.z)
     for column in range(tableau.z.size):
         tableau.gradient[0, column] = 0.0
@@ -278,12 +291,12 @@ def refresh(tableau: Tableau, refactorise: bool) -> bool:
         if not side:
             tableau.residual[i] = 0.0
             continue
-        tableau.residual[i] = apply_row(tableau.rows, i, tableau.z) - tableau.offset[i]
+        tableau.residual[i] = apply_row(rows, i, tableau.z) - tableau.offset[i]
         if tableau.slopes[i, 0, 0] == -INFINITE_SLOPE:
             side = 1.0
             feasible &= tableau.residual[i] > -_CLEARLY_CROSSED
         elif side * tableau.residual[i] < -_CLEARLY_CROSSED:
             side = -side
         tableau.side[i] = 0.0
-        set_side(tableau, i, side)
+        set_side(rows, tableau.slopes, tableau.side, tableau.gradient, i, side)
     return feasible
