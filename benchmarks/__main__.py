@@ -21,13 +21,12 @@ def main(arguments: Sequence[str]) -> int:
     results: list[Result] = []
     for name in options.cases:
         case = CASES[name]
-        sizes = [n for n in case.sizes if n <= options.largest]
-        if case.sizes and not sizes:
+        if case.sizes and case.sizes[0] > options.largest:
             print(f"{name}: skipped, since it starts at n = {case.sizes[0]:,}")
             continue
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", SelectionWarning)
-            for result in case.run(sizes):
+            for result in case.results(options.largest):
                 print(" | ".join(filter(None, report.readable(result).values())), flush=True)
                 results.append(result)
         # After every case, so that an interrupted run keeps what it has measured.

@@ -23,17 +23,25 @@ SLOPE = 0.3
 _EFFECTS = np.array([0.0, 0.5, -0.4])
 
 
-def draw(response: str, n: int, seed: int) -> pd.DataFrame:
+def draw(response: str, n: int, seed: int, hard: bool = False) -> pd.DataFrame:
     """Draw the columns of `TERMS`, y, and the `truth` on the scale of the link.
 
     `response` is a family, or a quantile level, which has t(2) noise at the median and elsewhere
-    normal noise whose spread grows with a.
+    normal noise whose spread grows with a. If `hard`, half of the rows lie in the first sixteenth
+    of the range of a, and its curve is flat over most of the rest.
     """
     rng = np.random.default_rng(seed)
     a, b, c = rng.random((3, n))
     g = rng.integers(3, size=n)
     z = rng.normal(size=n)
-    truth = CURVES["a"](a) + CURVES["b"](b) + CURVES["c"](c) + _EFFECTS[g] + SLOPE * z - 1.3
+    truth = (
+        CURVES["a"](np.minimum(a, 0.6) if hard else a)
+        + CURVES["b"](b)
+        + CURVES["c"](c)
+        + _EFFECTS[g]
+        + SLOPE * z
+        - 1.3
+    )
     if response == "gaussian":
         y = truth + rng.normal(size=n)
     elif response == "binomial":
@@ -47,4 +55,5 @@ def draw(response: str, n: int, seed: int) -> pd.DataFrame:
     else:
         y = truth + (0.5 + a) * rng.normal(size=n)
         truth = truth + (0.5 + a) * stats.norm.ppf(float(response))
+    a = a**4 if hard else a
     return pd.DataFrame({"a": a, "b": b, "c": c, "g": g, "z": z, "y": y, "truth": truth})

@@ -8,6 +8,8 @@ from benchmarks.timing import NoAnswer
 ACCURACY = 1e-7
 #: A peer is stopped at our accuracy, and its time counts even if it ends a little short of that.
 PEER_ACCURACY = 1e-5
+# A peer that fits a model of its own must explain most of y, or its time says nothing.
+_MOST_UNEXPLAINED = 0.5
 
 
 def median_objective(curve: PPoly, x: np.ndarray, y: np.ndarray, lam: float) -> float:
@@ -27,12 +29,12 @@ def squares_objective(curve: PPoly, x: np.ndarray, y: np.ndarray, lam: float) ->
 
 
 def steepest_fall(curve: PPoly, x: np.ndarray, y: np.ndarray) -> float:
-    """Give the most negative slope anywhere, in standard deviations of y per range of x."""
+    """Give the most negative slope over the largest, or over sd(y) / range(x) if that is more."""
     gaps = np.diff(curve.x)
     a, b, c = np.vstack([np.zeros((4 - len(curve.c), gaps.size)), curve.derivative().c])
     turn = np.clip(np.divide(-b, 2 * a, out=np.zeros_like(a), where=a > 0), 0, gaps)
     lowest = min(np.min((a * t + b) * t + c) for t in (0, turn, gaps))
-    return float(max(-lowest, 0.0) * np.ptp(x) / np.std(y))
+    return float(max(-lowest, 0.0) / max(c.max(), np.std(y) / np.ptp(x)))
 
 
 def require_at_most(value: float, limit: float, what: str) -> None:
@@ -46,6 +48,11 @@ def require_increasing(curve: PPoly, x: np.ndarray, y: np.ndarray, limit: float 
 
 def require_optimal(objective: float, optimum: float, limit: float = ACCURACY) -> None:
     require_at_most(objective / optimum - 1, limit, "the relative excess of the objective")
+
+
+def require_fitting(y: np.ndarray, fitted: np.ndarray) -> None:
+    unexplained = np.mean((y - fitted) ** 2) / np.var(y)
+    require_at_most(unexplained, _MOST_UNEXPLAINED, "the share of y left unexplained")
 
 
 def require_certified(model, objective: float) -> None:

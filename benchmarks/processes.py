@@ -17,7 +17,7 @@ def python(*arguments: str, **options: Any) -> tuple[float, bytes]:
     """Run Python, and give its CPU seconds and its output."""
     before = resource.getrusage(resource.RUSAGE_CHILDREN)
     command = [sys.executable, *arguments]
-    done = subprocess.run(command, stdout=subprocess.PIPE, check=True, cwd=ROOT, **options)
+    done = subprocess.run(command, stdout=subprocess.PIPE, check=True, **{"cwd": ROOT} | options)
     after = resource.getrusage(resource.RUSAGE_CHILDREN)
     return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime, done.stdout
 

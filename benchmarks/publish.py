@@ -16,7 +16,7 @@ START, END = "<!-- results: start -->", "<!-- results: end -->"
 
 def ratios(results: pd.DataFrame) -> pd.DataFrame:
     """Give a row for each kind of work: how many times faster it is than its fastest peer."""
-    timed = results.dropna(subset=["seconds", "peer_seconds"])
+    timed = results.dropna(subset=["seconds", "peer_seconds", "peer"])
     fastest = timed.loc[timed.groupby(["work", "n"], sort=False).peer_seconds.idxmin()]
     rows = [
         {

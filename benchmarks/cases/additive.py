@@ -8,6 +8,7 @@ import pandas as pd
 
 from benchmarks import checks, processes
 from benchmarks.additive_data import TERMS, draw
+from benchmarks.data import EASY, Data
 from benchmarks.peers import additive as peers
 from benchmarks.results import Result, growth, limited, speed_up
 from benchmarks.timing import Timing, clocked, pooled, timed
@@ -19,15 +20,17 @@ GOALS = {
     **{family: {"scam": 20, "scasm": 5} for family in ("gaussian", "binomial", "poisson", "gamma")},
     **{tau: {"qgam": 20} for tau in ("0.5", "0.9")},
 }
+_ON_HARD_DATA = ("gaussian", "0.5")
 #: With 100,000 rows, bam's default of 10 is too few, and more than this gains nothing.
 WELL_SIZED = 20
 _SHAPE_TOLERANCE = 1e-7
 
 
-def against_peers(sizes: Sequence[int]) -> Iterator[Result]:
+def against_peers(sizes: Sequence[int], data: Data = EASY) -> Iterator[Result]:
     for n in sizes:
-        for response, goals in GOALS.items():
-            frames = [draw(response, n, seed) for seed in range(DATA_SETS)]
+        for response in GOALS if data is EASY else _ON_HARD_DATA:
+            goals = GOALS[response]
+            frames = [draw(response, n, seed, hard=data is not EASY) for seed in range(DATA_SETS)]
             ours = _ours(response, frames)
             theirs = {peer: peers.fits(peer, response, frames) for peer in goals}
             work = f"AdditiveSpline, {response if response.isalpha() else f'tau = {response}'}"
@@ -36,11 +39,11 @@ def against_peers(sizes: Sequence[int]) -> Iterator[Result]:
             yield _error_ratio(work, n, ours, theirs, frames)
 
 
-def against_bam(sizes: Sequence[int]) -> Iterator[Result]:
+def against_bam(sizes: Sequence[int], data: Data = EASY) -> Iterator[Result]:
     work = "AdditiveSpline, gaussian"
     peer = f"discrete bam, k = {WELL_SIZED}"
     for n in sizes:
-        frames = [draw("gaussian", n, seed) for seed in range(3)]
+        frames = [draw("gaussian", n, seed, hard=data is not EASY) for seed in range(3)]
         ours = _ours("gaussian", frames)
         theirs = peers.fits("bam", "gaussian", frames, WELL_SIZED)
         yield speed_up(work, n, ours, peer, theirs, 1)

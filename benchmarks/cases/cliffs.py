@@ -6,15 +6,21 @@ from functools import partial
 import numpy as np
 
 from benchmarks import checks
-from benchmarks.data import hard_sample, sample
+from benchmarks.data import EASY, Data, hard_sample
 from benchmarks.results import Result, limited
 from benchmarks.stress.judge import ALLOWED, worst_breach
 from benchmarks.timing import NoAnswer, Timing, pooled, timed
-from shapesplines import COBS, SCSS, QuantileSpline
+from shapesplines import COBS, SCSS, QuantileSpline, SmoothQuantile
 
 CENTILES = [0.03, 0.1, 0.25, 0.5, 0.75, 0.9, 0.97]
 #: A tenth of the noise: it breaks the ties, and leaves the curve as it was.
 JITTER = 0.01
+_ON_TIES = (
+    COBS(shape="increasing"),
+    QuantileSpline(shape="increasing", lam=1),
+    SmoothQuantile(shape="increasing"),
+    SCSS("increasing"),
+)
 
 
 def checked_fit(model, x: np.ndarray, y: np.ndarray) -> Timing:
@@ -40,15 +46,15 @@ def ties(sizes: Sequence[int]) -> Iterator[Result]:
         x, clipped = hard_sample(n)
         jitter = np.random.default_rng(0).normal(0, JITTER, n)
         for kind, y in (("clipped", clipped), ("rounded", np.round(4 * clipped) / 4)):
-            for model in (COBS(shape="increasing"), QuantileSpline(shape="increasing", lam=1)):
+            for model in _ON_TIES:
                 tied, jittered = (checked_fit(model, x, values) for values in (y, y + jitter))
                 work = f"{type(model).__name__}, {kind} y"
                 yield _ratio(work, n, "time over that with y jittered", tied, jittered, 2)
 
 
-def joint_levels(sizes: Sequence[int]) -> Iterator[Result]:
+def joint_levels(sizes: Sequence[int], data: Data = EASY) -> Iterator[Result]:
     for n in sizes:
-        x, y = sample(n)
+        x, y = data.draw(n)
         joint = checked_fit(QuantileSpline(CENTILES, "increasing"), x, y)
         each = pooled([checked_fit(QuantileSpline(tau, "increasing"), x, y) for tau in CENTILES])
         separate = each._replace(seconds=each.seconds * len(CENTILES))
@@ -56,7 +62,7 @@ def joint_levels(sizes: Sequence[int]) -> Iterator[Result]:
         yield _ratio(work, n, "time over that of seven separate fits", joint, separate, 2)
 
 
-def long_problems(sizes: Sequence[int]) -> Iterator[Result]:
+def long_problems(sizes: Sequence[int], data: Data = EASY) -> Iterator[Result]:
     """Rows that reach across the whole curve must not send a long problem to Clarabel."""
     models = {
         "QuantileSpline, linf": QuantileSpline(lam=0.1, penalty="linf"),
@@ -65,7 +71,7 @@ def long_problems(sizes: Sequence[int]) -> Iterator[Result]:
     }
     for n in sizes:
         for work, model in models.items():
-            ours = timed(partial(model.fit, *sample(n)))
+            ours = timed(partial(model.fit, *data.draw(n)))
             solver = "" if ours.fault else ours.answer.solver_
             failed = bool(ours.fault) or "clarabel" in solver
             yield Result(work, n, "CPU s", ours.seconds, note=ours.fault or solver, failed=failed)

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from benchmarks import checks
-from benchmarks.data import sample, truth
+from benchmarks.data import EASY, Data
 from benchmarks.peers import cobs, highs
 from benchmarks.results import Result, speed_up
 from benchmarks.timing import timed
@@ -19,23 +19,17 @@ SETTINGS = {
 }
 
 
-def three_settings(sizes: Sequence[int]) -> Iterator[Result]:
+def three_settings(sizes: Sequence[int], data: Data = EASY) -> Iterator[Result]:
     for setting, parameters in SETTINGS.items():
         for n in sizes:
-            model, (x, y) = COBS(shape="increasing", **parameters), sample(n)
+            model, (x, y) = COBS(shape="increasing", **parameters), data.draw(n)
             ours = timed(partial(model.fit, x, y)).checked(partial(check_fit, x, y))
-            if cobs.version() is None:
+            if cobs.version() is None and data is EASY:
                 peer, theirs = "R cobs (another run)", cobs.listed(setting, n)
             else:
                 peer, theirs = "R cobs", cobs.increasing_median(x, y, setting)
-                theirs = theirs.checked(partial(_check_peer, x, y))
+                theirs = theirs.checked(partial(checks.require_fitting, y))
             yield speed_up(f"COBS, {setting}", n, ours, peer, theirs, 10)
-
-
-def _check_peer(x: np.ndarray, y: np.ndarray, fitted: np.ndarray) -> None:
-    """Require a fit about as close as the true curve: cobs has knots and lam of its own."""
-    excess = np.abs(y - fitted).sum() / np.abs(y - truth(x)).sum() - 1
-    checks.require_at_most(excess, 0.02, "the loss in excess of the true curve's")
 
 
 def check_fit(x: np.ndarray, y: np.ndarray, model: COBS) -> None:

@@ -1,12 +1,11 @@
-"""Each default fit beside R's smoothers, on the easy curve and on the hard one."""
+"""Each default fit beside R's smoothers."""
 
 from collections.abc import Iterator, Sequence
 from functools import partial
 
-import numpy as np
-
-from benchmarks import checks, data
+from benchmarks import checks
 from benchmarks.cases.cliffs import checked_fit
+from benchmarks.data import EASY, Data
 from benchmarks.peers import r
 from benchmarks.results import Result, speed_up
 from shapesplines import COBS, SCSS, QuantileSpline, SmoothQuantile
@@ -17,10 +16,7 @@ _QUIET = "print.warn = FALSE, print.mesg = FALSE"
 CALLS = {
     "scam": ("scam", f"scam(y ~ s(x, k = 20, bs = 'mpi'), {_FRAME})"),
     "scasm": ("mgcv", f"scasm(y ~ s(x, k = 20, bs = 'sc', xt = 'm+'), {_FRAME})"),
-    "qgam": (
-        "qgam",
-        f"qgam(y ~ s(x, k = 20), {_FRAME}, qu = 0.5)",
-    ),
+    "qgam": ("qgam", f"qgam(y ~ s(x, k = 20), {_FRAME}, qu = 0.5)"),
     "R cobs": ("cobs", f"cobs(x, y, 'increase', {_QUIET})"),
     "R cobs, SIC": ("cobs", f"cobs(x, y, 'increase', lambda = -1, {_QUIET})"),
 }
@@ -31,22 +27,14 @@ PEERS = {
     QuantileSpline: {"R cobs, SIC": None},
     COBS: {"R cobs": None},
 }
-# A peer must explain most of y, or its time says nothing.
-_MOST_UNEXPLAINED = 0.5
 
 
-def beside_r(sizes: Sequence[int]) -> Iterator[Result]:
-    for label, draw in (("easy", data.sample), ("hard", data.hard_sample)):
-        for method, peers in PEERS.items():
-            for n in sizes:
-                x, y = draw(n)
-                ours = checked_fit(method(shape="increasing"), x, y)
-                for peer, goal in peers.items():
-                    theirs = r.timed_fit(r.rscript_for(peer), *CALLS[peer], x, y)
-                    theirs = theirs.checked(partial(_check_peer, y))
-                    yield speed_up(f"{method.__name__}, {label} data", n, ours, peer, theirs, goal)
-
-
-def _check_peer(y: np.ndarray, fitted: np.ndarray) -> None:
-    unexplained = np.mean((y - fitted) ** 2) / np.var(y)
-    checks.require_at_most(unexplained, _MOST_UNEXPLAINED, "the share of y left unexplained")
+def beside_r(sizes: Sequence[int], data: Data = EASY) -> Iterator[Result]:
+    for method, peers in PEERS.items():
+        for n in sizes:
+            x, y = data.draw(n)
+            ours = checked_fit(method(shape="increasing"), x, y)
+            for peer, goal in peers.items():
+                theirs = r.timed_fit(r.rscript_for(peer), *CALLS[peer], x, y)
+                theirs = theirs.checked(partial(checks.require_fitting, y))
+                yield speed_up(f"{method.__name__}, default settings", n, ours, peer, theirs, goal)

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.interpolate import PPoly
 
 from benchmarks import checks
-from benchmarks.data import sample
+from benchmarks.data import EASY, Data
 from benchmarks.peers import highs, rqss
 from benchmarks.processes import peak_mib
 from benchmarks.results import Result, growth, limited, speed_up
@@ -18,11 +18,11 @@ LAM = 1.0
 PEERS_UP_TO = 10_000
 
 
-def fixed_lam(sizes: Sequence[int]) -> Iterator[Result]:
+def fixed_lam(sizes: Sequence[int], data: Data = EASY) -> Iterator[Result]:
     for shape in (None, "increasing"):
         work, times = f"QuantileSpline, {shape or 'free'}", {}
         for n in sizes:
-            model, (x, y) = QuantileSpline(shape=shape, lam=LAM), sample(n)
+            model, (x, y) = QuantileSpline(shape=shape, lam=LAM), data.draw(n)
             ours = timed(partial(model.fit, x, y)).checked(partial(_check_fit, x, y))
             if n <= PEERS_UP_TO:
                 peers = _peers(x, y, bool(shape), ours)
@@ -68,11 +68,16 @@ def _check_no_worse(x: np.ndarray, y: np.ndarray, curve: PPoly, model: QuantileS
     checks.require_optimal(model.objective_, checks.median_objective(curve, x, y, LAM))
 
 
-def mammal_path(sizes: Sequence[int]) -> Iterator[Result]:
+def exact_path(sizes: Sequence[int], data: Data = EASY) -> Iterator[Result]:
     """HiGHS is told where the breakpoints are, and solves once between each two."""
-    mammals = datasets.load("mammals")
-    x, y = np.log(mammals["weight"].to_numpy()), np.log(mammals["speed"].to_numpy())
-    work, ours = "Exact path in lam with SIC, mammals", timed(lambda: QuantileSpline().fit(x, y))
+    work = "Exact path in lam with SIC"
+    if data is EASY:
+        mammals = datasets.load("mammals")
+        x, y = np.log(mammals["weight"].to_numpy()), np.log(mammals["speed"].to_numpy())
+        work += ", mammals"
+    else:
+        x, y = data.draw(*sizes)
+    ours = timed(lambda: QuantileSpline().fit(x, y))
     if ours.fault:
         yield speed_up(work, x.size, ours, "HiGHS", Timing(), 20)
         return

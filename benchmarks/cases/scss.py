@@ -9,7 +9,7 @@ import numpy as np
 from scipy.interpolate import PPoly
 
 from benchmarks import checks
-from benchmarks.data import in_order, sample, truth
+from benchmarks.data import EASY, Data, in_order, truth
 from benchmarks.peers import clarabel, pygam
 from benchmarks.processes import peak_mib
 from benchmarks.results import Result, growth, limited, speed_up
@@ -22,9 +22,9 @@ FOLDS = 10
 MOST_DATA_SETS = 10
 
 
-def cross_validation(sizes: Sequence[int]) -> Iterator[Result]:
+def cross_validation(sizes: Sequence[int], data: Data = EASY) -> Iterator[Result]:
     for n in sizes:
-        yield from _cross_validation(*in_order(*sample(n)))
+        yield from _cross_validation(*in_order(*data.draw(n)))
 
 
 def _cross_validation(x: np.ndarray, y: np.ndarray) -> Iterator[Result]:
@@ -54,18 +54,20 @@ def _cross_validation(x: np.ndarray, y: np.ndarray) -> Iterator[Result]:
     yield limited(work, n, ours, "worst violation", max(falls), 1e-7)
 
 
-def default_settings(sizes: Sequence[int]) -> Iterator[Result]:
+def default_settings(sizes: Sequence[int], data: Data = EASY) -> Iterator[Result]:
     work, peer = "SCSS, default settings", "pyGAM"
     for n in sizes:
-        data = [sample(n, seed) for seed in range(np.clip(300_000 // n, 1, MOST_DATA_SETS))]
+        samples = [data.draw(n, seed) for seed in range(np.clip(300_000 // n, 1, MOST_DATA_SETS))]
         fits = [
             timed(partial(SCSS("increasing").fit, x, y)).checked(partial(_check_fit, x, y))
-            for x, y in data
+            for x, y in samples
         ]
-        ours, theirs = pooled(fits), pooled([pygam.grid_search(x, y) for x, y in data])
+        ours, theirs = pooled(fits), pooled([pygam.grid_search(x, y) for x, y in samples])
         yield speed_up(work, n, ours, peer, theirs, 10)
+        if data is not EASY:
+            continue
         ratio = _error(ours) / _error(theirs)
-        sets = f"{len(data)} data set{'s' * (len(data) > 1)}"
+        sets = f"{len(samples)} data set{'s' * (len(samples) > 1)}"
         yield limited(work, n, ours, f"squared error over pyGAM's, {sets}", ratio, 1)
 
 
@@ -76,16 +78,18 @@ def _error(fits: Timing) -> float:
     return float(np.mean([(model.predict(grid) - truth(grid)) ** 2 for model in fits.answer]))
 
 
-def all_knots(sizes: Sequence[int]) -> Iterator[Result]:
+def all_knots(sizes: Sequence[int], data: Data = EASY) -> Iterator[Result]:
     models = {
         "SCSS, a knot at every x": SCSS("increasing", lam=LAM, n_knots="all"),
         "TurlachSpline": TurlachSpline("increasing", lam=LAM),
     }
-    references = {n: repeated(partial(clarabel.solve, *in_order(*sample(n)), LAM)) for n in sizes}
+    references = {
+        n: repeated(partial(clarabel.solve, *in_order(*data.draw(n)), LAM)) for n in sizes
+    }
     for work, model in models.items():
         times, allocated = {}, {}
         for n in sizes:
-            x, y = sample(n)
+            x, y = data.draw(n)
             ours = timed(partial(model.fit, x, y)).checked(partial(_check_fit, x, y))
             theirs = references[n].checked(partial(_check_peer, x, y, ours))
             if not theirs.fault:

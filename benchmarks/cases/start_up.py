@@ -12,7 +12,7 @@ import shapesplines
 from benchmarks.processes import python
 from benchmarks.results import Result
 
-METHODS = ("SCSS", "TurlachSpline", "QuantileSpline", "COBS")
+METHODS = ("SCSS", "TurlachSpline", "QuantileSpline", "COBS", "SmoothQuantile")
 _FIRST_FIT = """
 import shapesplines
 from benchmarks.data import sample

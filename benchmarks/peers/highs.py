@@ -15,6 +15,7 @@ ALGORITHMS = {
     "interior point": {"solver": "ipm"},
 }
 _NEAR_ROWS = 2000
+_ZERO = 1e-9
 _PATIENCE_SECONDS = 60.0
 
 
@@ -128,7 +129,8 @@ def cobs_lower_bound(
     sequence = np.concatenate([knots[:1], knots[:1], knots, knots[-1:], knots[-1:]])
     basis = BSpline(sequence, np.eye(knots.size + 1), 2)
     design = BSpline.design_matrix(x, sequence, 2)
-    near = np.argsort(np.abs(residuals))[:_NEAR_ROWS]
+    on_the_curve = np.count_nonzero(np.abs(residuals) < _ZERO * np.ptp(y))
+    near = np.argsort(np.abs(residuals))[: on_the_curve + _NEAR_ROWS]
     signs = np.sign(residuals)
     signs[near] = 0
     bends, slopes = basis((knots[1:] + knots[:-1]) / 2, 2), basis(knots, 1)

@@ -11,7 +11,7 @@ from scipy.interpolate import PPoly
 from benchmarks import checks, publish, report, timing
 from benchmarks.__main__ import main
 from benchmarks.cases import cliffs, cobs, pipeline, quantile, scss
-from benchmarks.data import sample
+from benchmarks.data import EASY, HARD, sample
 from benchmarks.peers import highs, r, rqss
 from benchmarks.results import Result, speed_up
 from benchmarks.timing import NoAnswer, Timing
@@ -37,8 +37,9 @@ def one_call_each(monkeypatch):
         (cobs.three_settings, [2500]),
     ],
 )
-def test_our_answers_and_the_peers_agree(case, sizes):
-    results = list(case(sizes))
+@pytest.mark.parametrize("data", [EASY, HARD], ids=["easy", "hard"])
+def test_our_answers_and_the_peers_agree(case, sizes, data):
+    results = list(case(sizes, data))
     assert results
     for result in results:
         assert not result.failed, result.note
@@ -47,7 +48,7 @@ def test_our_answers_and_the_peers_agree(case, sizes):
 
 def test_joint_levels_and_ties_are_timed_on_right_answers():
     results = [*cliffs.joint_levels([60]), *cliffs.ties([200]), *cliffs.long_problems([80])]
-    assert len(results) == 8 and not any(result.failed for result in results)
+    assert len(results) == 12 and not any(result.failed for result in results)
 
 
 def test_the_published_table_compares_with_the_fastest_peer():
@@ -59,7 +60,8 @@ def test_the_published_table_compares_with_the_fastest_peer():
 def test_command_writes_its_tables(tmp_path):
     assert main(["path", "cobs", "--largest", "1e3", "--out", str(tmp_path)]) == 0
     table = pd.read_csv(tmp_path / "speed.csv")
-    assert list(table.peer) == ["HiGHS", "HiGHS, warm starts"]
+    assert list(table.peer) == ["HiGHS", "HiGHS, warm starts"] * 2
+    assert list(table.work.str.endswith("hard data")) == [False, False, True, True]
     assert np.allclose(table.value, table.peer_seconds / table.seconds)
     assert "mammals" in (tmp_path / "speed.md").read_text("utf-8")
 
