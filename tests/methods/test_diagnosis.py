@@ -6,6 +6,7 @@ import numpy as np
 import ordinary
 import pytest
 
+from benchmarks.data import hard_sample
 from shapesplines import COBS, SCSS, QuantileSpline, SelectionWarning, TurlachSpline
 
 
@@ -90,3 +91,10 @@ def test_a_fit_warns_once_whatever_its_doubts():
     (warning,) = caught
     assert "long run" in str(warning.message) and "all 5 knots" in str(warning.message)
     assert warning.filename == __file__
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_noiseless_plateaus_do_not_make_the_noise_between_them_look_like_runs(seed):
+    x, y = hard_sample(10_000, seed)
+    with warnings.catch_warnings(action="error", category=SelectionWarning):
+        SCSS().fit(x, y)

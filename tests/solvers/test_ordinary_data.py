@@ -118,3 +118,9 @@ def test_a_small_contradiction_between_low_doses_is_named(method):
 def test_a_slice_of_the_stress_run(seeds):
     outcomes = [attempt(seed, most_rows=120) for seed in seeds]
     assert [row for row in outcomes if not row.get("breach", np.inf) <= ALLOWED] == []
+
+
+@pytest.mark.parametrize("seed", [760, 1844, 6064, 4725, 2689, 5801, 629, 373, 9289])
+def test_many_nearly_dependent_conditions_stay_with_the_active_set_method(seed):
+    """Nearly exact data under a curvature constraint need an orthogonal working set."""
+    assert attempt(seed)["solver"] == "active set"

@@ -30,6 +30,8 @@ _INVISIBLE = 0.005
 # Windows hold this many rows, or 2, 4, 8, ... times as many. Each overlaps 3 / 4 of the last.
 _SHORTEST_RUN = 8
 _STARTS_IN_A_WINDOW = 4
+# So many rows on each side of a window help to estimate its noise.
+_ROWS_AROUND = 30
 # In a large sample the shortest windows are longer, so that the scan takes no time.
 _MOST_BLOCKS = 4000
 # A swing leaves the range of y by this share of it. Only the widest gaps in x have room for one.
@@ -191,8 +193,11 @@ def _z_of_means(
     rows = windows[1] - windows[0]
     # Differences estimate the noise without the misfit (von Neumann 1941).
     noise = np.diff(terms, prepend=terms[1]) ** 2 / 2
-    # The window's own estimate allows for uneven noise; the overall one steadies it.
-    variances = np.maximum(_sums(noise, windows), rows * noise.mean())
+    # The window's own estimate allows for uneven noise. It rests on few rows, so those of its
+    # surroundings and of the whole sample steady it.
+    around = np.clip([windows[0] - _ROWS_AROUND, windows[1] + _ROWS_AROUND], 0, terms.size)
+    steady = np.maximum(_sums(noise, around) / (around[1] - around[0]), noise.mean())
+    variances = np.maximum(_sums(noise, windows), rows * steady)
     z = sums / np.sqrt(variances + np.finfo(float).tiny)
     visible = np.abs(sums) > invisible * _sums(weights, windows)
     return np.where(visible & (np.abs(z) > _LEAST_EFFECT * np.sqrt(rows)), z, 0.0)

@@ -188,9 +188,7 @@ def _warm_start(
             statement.directions, whitening, rows, segments, source, place, 0, work.normal
         )
         length = dot(work.normal, work.normal)
-        outside = working_set.orthogonalise(
-            active.Q, count, work.normal, work.in_span, work.scratch
-        )
+        outside = working_set.orthogonalise(active.Q, count, work.normal, work.in_span)
         if outside > _CLEARLY_INDEPENDENT * length:
             count = working_set.append(
                 active, count, work.normal, work.in_span, level, source, place

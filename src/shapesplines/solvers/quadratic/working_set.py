@@ -4,19 +4,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shapesplines.compiling import inlined, scalar_subroutine
+from shapesplines.compiling import inlined, scalar_subroutine, vector_subroutine
 from shapesplines.compiling.vectors import (
     add_multiple,
-    add_rows,
     dot,
-    dot_rows,
     rotate,
     set_multiple,
 )
 
 # If a pass of Gram-Schmidt leaves this share of the squared length, little has cancelled, and
 # another pass would change nothing (Daniel, Gragg, Kaufman & Stewart 1976).
-_LITTLE_CANCELLED = 0.5
+_LITTLE_CANCELLED = 1e-2
 _MOST_PASSES = 3
 # A normal with less than this share of its squared length outside the others' span depends on them.
 _DEPENDENT = 1e-26
@@ -44,19 +42,18 @@ class WorkingSet(NamedTuple):
         )
 
 
-@scalar_subroutine
-def orthogonalise(
-    Q: np.ndarray, count: int, normal: np.ndarray, in_span: np.ndarray, amounts: np.ndarray
-) -> float:
+@vector_subroutine
+def orthogonalise(Q: np.ndarray, count: int, normal: np.ndarray, in_span: np.ndarray) -> float:
     """Split a normal by Gram-Schmidt; leave the orthogonal part, and return its squared length."""
-    for k in range(count):
-        in_span[k] = 0.0
     length = dot(normal, normal)
-    for _ in range(_MOST_PASSES if count else 0):
-        dot_rows(Q, count, normal, amounts)
-        add_rows(normal, -1.0, amounts, Q, count)
+    for done in range(_MOST_PASSES if count else 0):
         for k in range(count):
-            in_span[k] += amounts[k]
+            amount = 0.0
+            for j in range(normal.size):
+                amount += Q[k, j] * normal[j]
+            in_span[k] = in_span[k] + amount if done else amount
+            for j in range(normal.size):
+                normal[j] -= amount * Q[k, j]
         before = length
         length = dot(normal, normal)
         if length > _LITTLE_CANCELLED * before:
@@ -134,14 +131,13 @@ def restart(
     The dual method needs multipliers that are not negative, so any others are dropped first.
     """
     # The move from the centre is Q.T @ in_span, where R @ (in_span + Q @ centre) = level.
-    dot_rows(active.Q, count, centre, active.multiplier)
     for k in range(count):
         total = active.level[k]
         for i in range(k):
             total -= active.R[k, i] * in_span[i]
         in_span[k] = total / active.R[k, k]
     for k in range(count):
-        in_span[k] -= active.multiplier[k]
+        in_span[k] -= dot(active.Q[k], centre)
     while count:
         _back_substitute(active.R, count, in_span, active.multiplier)
         leaving = 0
@@ -152,7 +148,8 @@ def restart(
             break
         count = _drop(active, count, leaving, in_span)
     set_multiple(point, 1.0, centre)
-    add_rows(point, 1.0, in_span, active.Q, count)
+    for k in range(count):
+        add_multiple(point, in_span[k], active.Q[k])
     return count
 
 
@@ -175,7 +172,7 @@ def enforce(
     slack = dot(normal, point) - level
     negligible = _DEPENDENT * dot(normal, normal)
     # 2(a): the point moves along the orthogonal part of the normal, the multipliers by dual_step.
-    length = orthogonalise(active.Q, count, normal, in_span, dual_step)
+    length = orthogonalise(active.Q, count, normal, in_span)
     multiplier = 0.0
     while True:
         _back_substitute(active.R, count, in_span, dual_step)
