@@ -19,6 +19,7 @@ from shapesplines.programs.least_squares import LeastSquares, residual_rows
 from shapesplines.sample import Sample
 from shapesplines.selection.knot_growth import with_enough_knots
 from shapesplines.selection.likelihood import EXACT, Smoothness, smoothness
+from shapesplines.selection.quantiles.weights import weighted_quantile
 from shapesplines.shapes import Bounds, Constraint
 from shapesplines.solvers.problem import TARGET
 from shapesplines.solvers.quadratic.demmler_reinsch import DemmlerReinsch, decompose
@@ -119,14 +120,17 @@ def draw_curves(
     count: int,
     seed: int,
     nu: int = 0,
+    shares: np.ndarray | None = None,
 ) -> Draws:
     """Draw `count` curves for the conditional mean or, given `tau`, for that quantile.
 
     The weights are taken for inverse variances, up to a factor that may change along x.
     `fit` has values at the data, to disarm outliers, and degrees of freedom, to size the mesh.
-    `nu` is the derivative that the curves are wanted for.
+    `nu` is the derivative that the curves are wanted for. For a quantile, `shares` may say how much
+    of the population each row stands for, relative to the rows near it.
     """
-    program, (decomposition, models, freedom) = _on_enough_knots(sample, shapes, order, tau, *fit)
+    program, posterior = _on_enough_knots(sample, shapes, order, tau, *fit, shares)
+    decomposition, models, freedom = posterior
     # Evenly spread over the distribution of lam, and in opposite pairs, to steady the limits.
     rng = np.random.default_rng(seed)
     pairs = (count + 1) // 2
@@ -153,13 +157,14 @@ def _on_enough_knots(
     tau: float | None,
     fitted: np.ndarray,
     df: float,
+    shares: np.ndarray | None,
 ) -> tuple[LeastSquares, _Posterior]:
     """Double the knots until the posterior leaves many of them unused."""
     knots_for_fit = min(np.nan_to_num(df) / _MOST_DF_PER_KNOT, _MOST_KNOTS)
     knots = round(max(_KNOTS_PER_FIFTH_ROOT * len(sample) ** (1 / 5), knots_for_fit))
     while True:
         program = program_on(knots, sample, shapes, order)
-        posterior = _of_mean(program) if tau is None else _of_quantile(program, tau, fitted)
+        posterior = _of_mean(program) if tau is None else _of_quantile(program, tau, fitted, shares)
         fine_enough = posterior.smoothness.kept.sum() < _MOST_DF_PER_KNOT * knots
         if fine_enough or knots >= min(sample.distinct.size, _MOST_KNOTS):
             return program, posterior
@@ -200,13 +205,16 @@ def _of_mean(program: LeastSquares) -> _Posterior:
     return _Posterior.of(program, y, weights / spread**2)
 
 
-def _of_quantile(program: LeastSquares, tau: float, fitted: np.ndarray) -> _Posterior:
+def _of_quantile(
+    program: LeastSquares, tau: float, fitted: np.ndarray, shares: np.ndarray | None
+) -> _Posterior:
     """Take Newton steps for the check loss, with its corner rounded, from a robust start."""
     sample = program.sample
     root = np.sqrt(program.sample.standard_weights)
     x = sample.x
     y = sample.y
-    n = len(sample)
+    # Kish's effective number of rows.
+    n = len(sample) if shares is None else shares.sum() ** 2 / (shares @ shares)
     limit = 2 * np.quantile(np.abs(y - fitted) * root, _CLIPPING_QUANTILE) / root
     interpolates = limit.max() < _INTERPOLATION * sample.units.y_scale
     winsorised = y if interpolates else np.clip(y, fitted - limit, fitted + limit)
@@ -214,21 +222,26 @@ def _of_quantile(program: LeastSquares, tau: float, fitted: np.ndarray) -> _Post
     bandwidth = _hall_sheather(tau, n)
     low_level = max(tau - bandwidth, 0.0)
     high_level = min(tau + bandwidth, 1.0)
+    levels = np.array([low_level, tau, high_level])
     for _ in range(_NEWTON_STEPS):
         curve = posterior.mean(program)
         scale = relative_spread(x, (y - curve) * root) / root
         errors = (y - curve) / scale
-        low, middle, high = np.quantile(errors, [low_level, tau, high_level])
+        if shares is None:
+            low, middle, high = np.quantile(errors, levels)
+        else:
+            low, middle, high = weighted_quantile(errors, shares, levels)
         spacing = max(high - low, _LEAST_SPACING * sample.units.y_scale)
         sparsity = spacing / (high_level - low_level)  # One over the density (Siddiqui 1960).
         scores = np.clip((errors - middle) / (_ROUNDED_SHARE * spacing), -0.5, 0.5)
-        steps = middle + (scores - scores.mean()) * sparsity
+        scores -= np.average(scores, weights=shares)
+        steps = middle + (scores if shares is None else shares * scores) * sparsity
         posterior = _Posterior.of(program, curve + scale * steps, sample.units.weight / scale**2)
     # The density comes from the spacing of 2 n bandwidth residuals, and is as uncertain as that.
     return posterior._replace(freedom=max(n * bandwidth, _LEAST_FREEDOM))
 
 
-def _hall_sheather(tau: float, n: int) -> float:
+def _hall_sheather(tau: float, n: float) -> float:
     """Give half the range of levels over which to estimate a density (Hall & Sheather 1988)."""
     z = ndtri(tau)
     density = np.exp(-(z**2) / 2) / np.sqrt(2 * np.pi)

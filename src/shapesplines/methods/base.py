@@ -131,7 +131,8 @@ class SplineEstimator(Inverse, Uncertainty, Regressor):
             In any order, with ties or without.
         y : array-like of shape (n,)
         sample_weight : array-like of shape (n,), optional
-            Non-negative. At fixed lam and knots, a weight of k counts a row k times.
+            Non-negative. At fixed lam and knots, a weight of k counts a row k times, except in
+            `SmoothQuantile`, whose weights are relative.
 
         Raises
         ------

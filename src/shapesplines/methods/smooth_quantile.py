@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from shapesplines.inference.posterior import Draws, draw_curves
 from shapesplines.losses.check import CheckLoss
 from shapesplines.methods import settings
 from shapesplines.methods.base import Fit
@@ -16,9 +17,11 @@ from shapesplines.programs.conflicts import conflicts_named
 from shapesplines.programs.least_squares import LeastSquares
 from shapesplines.sample import Sample
 from shapesplines.selection.quantiles.centre import Smoothed, find_centre
+from shapesplines.selection.quantiles.corners import holds_before_cutting
 from shapesplines.selection.quantiles.levels import fit_level
 from shapesplines.selection.quantiles.limits import Limits, uncensored
 from shapesplines.selection.quantiles.shaping import Shaper
+from shapesplines.selection.quantiles.weights import nearby_weights
 from shapesplines.shapes import Constraint, Shape
 from shapesplines.splines.knots import natural_mesh
 from shapesplines.splines.space import Space
@@ -33,6 +36,9 @@ class SmoothQuantile(LevelsEstimator):
     loss smoothed by a normal kernel (Fernandes, Guerre & Horta 2021). The result is the set of
     ordered natural cubic splines with the shapes that is nearest to those curves. The method is in
     none of the papers; ``docs/quantiles.md`` describes it.
+
+    Weights are relative, as in a survey: they say how much of the population a row stands for. A
+    weight of k gives the same quantiles to aim at as k copies of the row, but not their precision.
 
     Parameters
     ----------
@@ -100,6 +106,28 @@ class SmoothQuantile(LevelsEstimator):
             df=self._like_tau([smoothed.df + level.df for level in levels]),
             selection=smoothed.selection,
         )
+
+    def _range_of_curves(self) -> tuple[float, float]:
+        return Limits.of(self.y_)
+
+    def _plausible_curves(self, count: int, seed: int, nu: int = 0) -> list[Draws]:
+        """Draw curves that go on beyond any limit of y, as the fit does until it is cut off."""
+        sample, _ = self._checked(self.x_, self.y_, self.weights_)
+        limits = Limits.of(sample.y)
+        shapes = self._known_shapes()
+        rows = uncensored(sample, limits)
+        if limits.finite:
+            shapes = tuple(shape for shape in shapes if holds_before_cutting(shape, limits))
+            centre = find_centre(rows, self._smooth)
+            fits = [fit_level(rows, centre, tau, limits).curve(rows.x) for tau in self._levels()]
+        else:
+            fits = list(self.spline_(rows.x).reshape(len(rows), -1).T)
+        shares = rows.weights / nearby_weights(rows) if np.ptp(rows.weights) else None
+        rows = Sample.checked(rows.x, rows.y)
+        return [
+            draw_curves(rows, shapes, 2, tau, (fitted, df), count, seed, nu, shares)
+            for tau, fitted, df in zip(self._levels(), fits, np.atleast_1d(self.df_), strict=True)
+        ]
 
     def _pinned(self, lam: Any, knots: np.ndarray) -> dict[str, Any]:
         return {"lam": float(np.ravel(lam)[0])}

@@ -39,8 +39,9 @@ class Uncertainty:
 
         A band for the curve (the conditional mean, or the quantile `tau`) holds the fit, and a
         share `level` of the curves of the right shape that the data leave plausible. It allows for
-        the unknown smoothness, so it takes no lam on trust. Weights count as inverse variances.
-        This is in none of the papers; ``docs/uncertainty.md`` gives the methods and their coverage.
+        the unknown smoothness, so it takes no lam on trust. Weights count as inverse variances,
+        except in `SmoothQuantile`. This is in none of the papers; ``docs/uncertainty.md`` gives the
+        methods and their coverage.
 
         Parameters
         ----------
@@ -94,6 +95,8 @@ class Uncertainty:
         curves = self._plausible_curves(bands.draws_needed(level), seed, nu)
         sides = [bands.limits(draws, self._known_shapes(), x, level, kind, nu) for draws in curves]
         lower, upper = np.stack(sides, axis=-1).reshape(2, *fit.shape)
+        if nu == 0:
+            lower, upper = np.clip([lower, upper], *self._range_of_curves())
         return np.minimum(lower, fit), np.maximum(upper, fit)
 
     def plot_residuals(self: Any, ax: Any = None, against: str = "x") -> Any:
@@ -105,6 +108,10 @@ class Uncertainty:
 
         self._require_data()
         return plot_residuals(self, ax, one_of(against, "against", ("x", "fitted")))
+
+    def _range_of_curves(self) -> tuple[float, float]:
+        """Give a floor and a ceiling at which the method cuts its curves off."""
+        return -np.inf, np.inf
 
     def _plausible_curves(self: Any, count: int, seed: int, nu: int = 0) -> list[Draws]:
         """Draw curves for each level of tau, or for the mean if the method has no tau."""

@@ -9,7 +9,7 @@ from scipy.interpolate import BSpline, PPoly
 from scipy.ndimage import binary_dilation
 
 from shapesplines.selection.quantiles.limits import Limits
-from shapesplines.shapes import Bounds, Constraint
+from shapesplines.shapes import Bounds, Constraint, Periodic, Point
 from shapesplines.splines.mesh import Mesh
 
 # A piece is cut in this many parts, over three of which a corner is rounded.
@@ -23,6 +23,13 @@ def survives_cutting(shape: Constraint, limits: Limits) -> bool:
     convex = shape.upper is None and limits.ceiling == np.inf
     concave = shape.lower is None and limits.floor == -np.inf
     return shape.nu == 1 or (shape.nu == 2 and (convex or concave))
+
+
+def holds_before_cutting(shape: Constraint, limits: Limits) -> bool:
+    """Tell whether a constraint on a cut-off curve can be asked of the whole curve too."""
+    if isinstance(shape, Point) and shape.nu == 0:
+        return limits.floor < shape.y < limits.ceiling
+    return isinstance(shape, Periodic) or survives_cutting(shape, limits)
 
 
 def corner_knots(curves: Sequence[PPoly], knots: np.ndarray, limits: Limits) -> np.ndarray:
