@@ -9,6 +9,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
 
 from shapesplines import Point, SmoothQuantile, load
+from shapesplines.losses.check import CheckLoss
 from shapesplines.methods import smooth_quantile
 
 LEVELS = [0.03, 0.1, 0.5, 0.9, 0.97]
@@ -48,6 +49,46 @@ def test_a_curve_lies_on_the_limit_where_its_quantile_does(side):
     assert_allclose(model.predict([8])[0], expected, atol=0.4)
 
 
+def test_levels_leave_a_floor_at_places_of_their_own():
+    x, y = draw(lambda x: stats.norm(30 * (x - 0.5), 1), 2000)
+    curves = SmoothQuantile(LEVELS, "increasing").fit(x, y.clip(0)).predict(GRID)
+    truth = (30 * (GRID[:, None] - 0.5) + stats.norm.ppf(LEVELS)).clip(0)
+    assert (np.sqrt(np.mean((curves - truth) ** 2, axis=0)) < 0.1).all()
+    assert_array_equal(curves[GRID < 0.4], 0)
+
+
+def test_a_low_level_follows_the_seen_rows_and_not_the_floor():
+    def law(x):
+        return stats.gamma(2, 4 * x, 0.1 + 0.5 * x)
+
+    x, y = draw(law, 4000)
+    above = GRID[GRID > 0.3]
+    curve = SmoothQuantile(0.1, "increasing").fit(x, y.clip(1)).predict(above)
+    assert law(above).cdf(curve).mean() == pytest.approx(0.1, abs=0.015)
+
+
+def test_levels_below_the_share_of_zeros_are_zero():
+    x, y = draw(lambda x: stats.lognorm(1, scale=np.exp(x)), 1000)
+    y[np.random.default_rng(1).random(x.size) < 0.8] = 0
+    curves = SmoothQuantile([0.1, 0.5, 0.95]).fit(x, y).predict(GRID)
+    assert_array_equal(curves[:, :2], 0)
+    above = 0.2 * stats.lognorm(1, scale=np.exp(GRID)).sf(curves[:, 2])
+    assert above.mean() == pytest.approx(0.05, abs=0.02)
+
+
+def test_exact_corners_are_kept_with_few_knots():
+    x = np.random.default_rng(0).uniform(size=1000)
+    model = SmoothQuantile(LEVELS).fit(x, np.clip(3 * x - 1, 0, 1))
+    fine = np.linspace(0, 1, 5001)
+    assert np.abs(model.predict(fine).T - np.clip(3 * fine - 1, 0, 1)).max() < 2e-3
+    assert model.knots_.size < 100
+
+
+def test_equal_replicates_at_the_last_dose_are_no_floor():
+    x = np.repeat(np.arange(5.0), 4)
+    assert SmoothQuantile().fit(x, -x).predict([5]) == pytest.approx(-5)
+
+
 def test_a_constraint_may_leave_the_floor():
     model = SmoothQuantile(0.5, Point(1, -0.1)).fit(range(8), [0, 0, 0, 0, 1, 2.2, 2.9, 4])
     assert model.predict([1]) == pytest.approx(-0.1)
@@ -59,6 +100,21 @@ def test_a_wrong_shape_still_gives_a_quantile(tau):
     x, y = draw(lambda x: stats.norm(-5 * x, 0.2), 300)
     flat = SmoothQuantile(tau, "increasing").fit(x, y).predict(GRID)
     assert_allclose(flat, np.quantile(y, tau), atol=0.1)
+
+
+@quietly
+@pytest.mark.parametrize(
+    ("tau", "shape"),
+    [(0.9, ["increasing", "convex"]), (0.1, ["increasing", "concave"]), (0.25, "decreasing")],
+)
+@pytest.mark.parametrize(
+    "x", [np.repeat([0, 1.5, 3, 6], 3), np.geomspace(1, 1e3, 80)], ids=["tied", "skewed"]
+)
+def test_a_wrong_shape_does_as_well_as_a_constant(x, tau, shape):
+    y = 1.0 * (x > np.median(x))
+    fitted = SmoothQuantile(tau, shape).fit(x, y).predict(x)
+    loss = CheckLoss(tau)
+    assert loss.value(y, fitted).sum() < 1.1 * loss.value(y, np.quantile(y, tau)).sum()
 
 
 @quietly
@@ -83,6 +139,38 @@ def test_weights_undo_a_biased_sample():
     kept = np.random.default_rng(1).random(x.size) < chance
     model = SmoothQuantile([0.5, 0.9]).fit(x[kept], y[kept], 1 / chance[kept])
     assert_allclose(model.predict([0.5])[0], 0.5 + stats.norm.ppf([0.5, 0.9]), atol=0.12)
+
+
+def test_only_the_ratios_of_weights_matter():
+    x, y = draw(LAWS["growing"], 100)
+    weights = np.random.default_rng(1).integers(1, 5, x.size)
+    model = SmoothQuantile([0.1, 0.9], "increasing")
+    expected = model.fit(x, y, weights).predict(GRID)
+    assert_allclose(model.fit(x, y, 1500 * weights).predict(GRID), expected, atol=1e-6)
+
+
+def test_a_table_of_counts_has_the_quantiles_of_its_rows():
+    x, y = np.mgrid[1:9, 0:20].reshape(2, -1)
+    counts = np.round(300 * stats.poisson(x).pmf(y)).astype(int)
+    model = SmoothQuantile([0.1, 0.5, 0.9], "increasing")
+    repeated = model.fit(x.repeat(counts), y.repeat(counts)).predict(x)
+    assert_allclose(model.fit(x, y, counts).predict(x), repeated, atol=1)
+
+
+@pytest.mark.filterwarnings("error")
+def test_heavy_rows_are_not_taken_to_be_precise():
+    x, y = draw(lambda x: stats.norm(x, 0.2), 1000)
+    weights = np.random.default_rng(1).lognormal(5, 1.2, x.size)
+    model = SmoothQuantile(0.5, "increasing").fit(x, y, weights)
+    assert model.df_ < 6
+    assert_allclose(model.predict(GRID), GRID, atol=0.08)
+
+
+def test_frequent_outliers_leave_no_spikes():
+    x, y = draw(lambda x: stats.norm(np.sin(4 * x), 0.1), 1000)
+    y += 5 * (np.random.default_rng(1).random(x.size) < 0.2)
+    truth = np.sin(4 * x) + 0.1 * stats.norm.ppf(0.5 / 0.8)
+    assert_allclose(SmoothQuantile().fit(x, y).predict(x), truth, atol=0.15)
 
 
 def test_gross_outliers_do_not_move_the_median():
@@ -131,6 +219,23 @@ def test_levels_have_bands_and_are_saved(tau, tmp_path):
     assert (lower < upper).all()
     model.save(tmp_path / "fit.json")
     assert_array_equal(load(tmp_path / "fit.json").predict(GRID), model.predict(GRID))
+
+
+def test_a_band_holds_a_quantile_that_leaves_a_floor():
+    x, y = draw(lambda x: stats.norm(4 * x, 0.4), 1000)
+    lower, upper = SmoothQuantile(0.9, "increasing").fit(x, y.clip(2)).band(GRID)
+    truth = (4 * GRID + 0.4 * stats.norm.ppf(0.9)).clip(2)
+    assert lower.min() == 2
+    assert np.mean(((lower <= truth) & (truth <= upper))[truth > 2]) > 0.85
+
+
+def test_a_band_surrounds_the_quantile_of_the_population():
+    x, y = draw(lambda x: stats.norm(x, 1), 3000)
+    chance = np.where(y > x, 0.25, 1.0)
+    kept = np.random.default_rng(1).random(x.size) < chance
+    lower, upper = SmoothQuantile().fit(x[kept], y[kept], 1 / chance[kept]).band(GRID)
+    assert np.mean((lower <= GRID) & (upper >= GRID)) > 0.85
+    assert np.mean((lower + upper) / 2 - GRID) == pytest.approx(0, abs=0.1)
 
 
 def test_the_docstring_example():

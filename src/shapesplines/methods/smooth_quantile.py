@@ -81,7 +81,7 @@ class SmoothQuantile(LevelsEstimator):
     def _fit(self, sample: Sample, shapes: tuple[Constraint, ...]) -> Fit:
         taus = self._levels()
         settings.lam_or_rule(self.lam, ("auto",))
-        limits = Limits.of(sample.y)
+        limits = Limits.of(sample.x, sample.y)
         if limits.finite:  # Measured from a limit, a curve lies on it without a rounding error.
             sample = replace(sample, units=replace(sample.units, y_centre=limits.finite[0]))
         rows = uncensored(sample, limits)
@@ -108,12 +108,12 @@ class SmoothQuantile(LevelsEstimator):
         )
 
     def _range_of_curves(self) -> tuple[float, float]:
-        return Limits.of(self.y_)
+        return Limits.of(self.x_, self.y_)
 
     def _plausible_curves(self, count: int, seed: int, nu: int = 0) -> list[Draws]:
         """Draw curves that go on beyond any limit of y, as the fit does until it is cut off."""
         sample, _ = self._checked(self.x_, self.y_, self.weights_)
-        limits = Limits.of(sample.y)
+        limits = Limits.of(sample.x, sample.y)
         shapes = self._known_shapes()
         rows = uncensored(sample, limits)
         if limits.finite:

@@ -9,7 +9,7 @@ from scipy.interpolate import BSpline, PPoly
 from scipy.ndimage import binary_dilation
 
 from shapesplines.selection.quantiles.limits import Limits
-from shapesplines.shapes import Bounds, Constraint, Periodic, Point
+from shapesplines.shapes import Bounds, Constraint, Decreasing, Increasing, Periodic, Point
 from shapesplines.splines.mesh import Mesh
 
 # A piece is cut in this many parts, over three of which a corner is rounded.
@@ -30,6 +30,20 @@ def holds_before_cutting(shape: Constraint, limits: Limits) -> bool:
     if isinstance(shape, Point) and shape.nu == 0:
         return limits.floor < shape.y < limits.ceiling
     return isinstance(shape, Periodic) or survives_cutting(shape, limits)
+
+
+def limits_as_constraints(
+    limits: Limits, shapes: Sequence[Constraint], first: float, last: float
+) -> list[Constraint]:
+    """Hold a curve with the `shapes` within the limits from `first` to `last`.
+
+    A monotone curve need only be held at its ends. On a plateau, more would all bind at once.
+    """
+    if not {Increasing(), Decreasing()} & set(shapes):
+        return [Bounds(*limits, on=(first, last))]
+    lowest, highest = (first, last) if Increasing() in shapes else (last, first)
+    ends = [(lowest, limits.floor, ">="), (highest, limits.ceiling, "<=")]
+    return [Point(x, limit, sense=sense) for x, limit, sense in ends if np.isfinite(limit)]
 
 
 def corner_knots(curves: Sequence[PPoly], knots: np.ndarray, limits: Limits) -> np.ndarray:

@@ -53,14 +53,19 @@ class Limits(NamedTuple):
     ceiling: float
 
     @classmethod
-    def of(cls, y: np.ndarray) -> "Limits":
+    def of(cls, x: np.ndarray, y: np.ndarray) -> "Limits":
         """Find the values at the ends of its range on which y piles up."""
-        enough = max(_ROWS_ON_A_LIMIT, _SHARE_ON_A_LIMIT * y.size)
+
+        def piles_up(value: float) -> bool:
+            places = x[y == value]
+            # Replicates that all agree, at one x, show only that there is little noise.
+            replicates = np.array_equal(y == value, x == places[0])
+            enough = max(_ROWS_ON_A_LIMIT, _SHARE_ON_A_LIMIT * y.size)
+            return enough <= places.size < y.size and not replicates
+
         low = float(y.min())
         high = float(y.max())
-        floor = low if low < high and np.sum(y == low) >= enough else -np.inf
-        ceiling = high if low < high and np.sum(y == high) >= enough else np.inf
-        return cls(floor, ceiling)
+        return cls(low if piles_up(low) else -np.inf, high if piles_up(high) else np.inf)
 
     @property
     def finite(self) -> list[float]:

@@ -40,17 +40,18 @@ def running_median(sample: Sample) -> tuple[np.ndarray, np.ndarray]:
 def _robustly_smoothed(y: np.ndarray) -> np.ndarray:
     """Take running medians, long enough that outliers are unlikely to outvote the rest anywhere."""
     medians = median_filter(y, _WINDOW, mode="nearest")
-    distances = np.abs(y - medians)
-    share = np.mean(distances > _GROSS * np.quantile(distances, _TYPICAL) + _variation(medians))
+    typical = np.quantile(np.abs(y - medians), _TYPICAL)
     window = _WINDOW
-    while window**2 < y.size and y.size * bdtrc(window // 2, window, share) > _RISK:
-        window += 2
-    if window == _WINDOW:
-        return medians
+    longer = medians
+    while window**2 < y.size:
+        share = np.mean(np.abs(y - longer) > _GROSS * typical + _variation(longer, window))
+        if y.size * bdtrc(window // 2, window, share) <= _RISK:
+            break
+        window += _WINDOW - 1
+        longer = median_filter(y, window, mode="mirror")
     # The short medians follow peaks and ends better, so they stay unless they are far off.
-    longer = median_filter(y, window, mode="mirror")
-    limit = _REACH * (_variation(longer, window) + np.quantile(distances, _TYPICAL))
-    return np.where(np.abs(medians - longer) > limit, longer, medians)
+    far_off = np.abs(medians - longer) > _REACH * (typical + _variation(longer, window))
+    return np.where(far_off, longer, medians)
 
 
 def _variation(medians: np.ndarray, window: int = _WINDOW) -> np.ndarray:

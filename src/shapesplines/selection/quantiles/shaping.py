@@ -7,7 +7,7 @@ from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
-from scipy.interpolate import PPoly
+from scipy.interpolate import CubicSpline, PPoly
 from scipy.special import ndtri
 
 from shapesplines.errors import ConvergenceError
@@ -21,6 +21,7 @@ from shapesplines.selection.quantiles.centre import Centre
 from shapesplines.selection.quantiles.corners import (
     corner_knots,
     cut_off,
+    limits_as_constraints,
     on_mesh,
     survives_cutting,
 )
@@ -39,6 +40,8 @@ _MOST_PENALTY = 4.0
 # share of the scale of y.
 _FAR_IN_SPREADS = 0.5
 _FAR_IN_Y = 1e-3
+# So it is if it leaves this many times the check loss both of a constant and of the free curve.
+_SPOILT = 1.1
 # The bandwidth of the fit that is then made, in spreads: it moves a normal quantile by 1%. Its most
 # is this share of the best constant's mean check loss, so that rounding adds little to that loss.
 _BANDWIDTH = 0.2
@@ -48,7 +51,7 @@ _FEW_KNOTS = 25
 # Beyond this many knots, a shape that moves the centre by this share of the scale of y gets only
 # the few for every step.
 _MANY_KNOTS = 60
-_GROSS_IN_Y = 0.05
+_GROSS_IN_Y = 0.01
 
 
 class Shaped(NamedTuple):
@@ -89,7 +92,7 @@ class Shaper:
         if knots.size > _MANY_KNOTS and self._is_grossly_wrong():
             knots = self._few_knots
             coarse = self._space(knots, ())
-            targets = [self._fitted_to(target(self.sample.x), coarse) for target in targets]
+            targets = [self._fitted_to(g(self.sample.x), coarse).curves[0] for g in targets]
         shaped = self._shaped(targets, knots)
         nearest = shaped.curves
         best = [self._refitted(*level) for level in zip(targets, nearest, taus, strict=True)]
@@ -106,20 +109,20 @@ class Shaper:
     def _space(self, knots: np.ndarray, shapes: tuple[Constraint, ...]) -> Space:
         return Space(natural_mesh(knots, 2, self.sample.units, shapes), shapes)
 
-    def _fitted_to(self, values: np.ndarray, space: Space) -> PPoly:
+    def _fitted_to(self, values: np.ndarray, space: Space) -> Shaped:
         program = LeastSquares(replace(self.sample, y=values), space)
-        solution = program.solve(self.centre.smoothed.lam / program.lam_unit, self.solver)
-        return space.curve(solution.z)
+        lam = self.centre.smoothed.lam / program.lam_unit
+        return Shaped(space, program.solve(lam, self.solver))
 
     def _is_grossly_wrong(self) -> bool:
         """Try the shapes on few knots, since a wrong shape on many takes a solver seconds."""
         if not self.shapes:
             return False
         x = self.sample.x
-        centre = np.clip(self.centre.values, *self.limits)
-        free = self._fitted_to(centre, self._space(self._few_knots, ()))
+        fit = partial(self._fitted_to, np.clip(self.centre.values, *self.limits))
         with suppress(Infeasible, ConvergenceError):
-            shaped = self._fitted_to(centre, self._space(self._few_knots, self.shapes))
+            (free,) = fit(self._space(self._few_knots, ())).curves
+            (shaped,) = self._within_limits(fit, self._space(self._few_knots, self.shapes)).curves
             return self._is_far(shaped(x) - free(x), _GROSS_IN_Y)
         return False
 
@@ -136,22 +139,32 @@ class Shaper:
         early = tuple(shape for shape in self.shapes if survives_cutting(shape, self.limits))
         whole = self._nearest(targets, self._space(knots, early))
         curves = whole.curves
-        knots = corner_knots(curves, knots, self.limits)
-        free = self._space(knots, ())
-        cut = [free.curve(on_mesh(cut_off(g, knots, self.limits), free.mesh)) for g in curves]
-        space = self._space(knots, self.shapes)
+        finer = corner_knots(curves, knots, self.limits)
+        cut = [self._continued(cut_off(curve, finer, self.limits), finer) for curve in curves]
+        space = self._space(finer, self.shapes)
         levels = replace(space, curves=len(cut))
         z = np.concatenate([on_mesh(curve, space.mesh) for curve in cut])
         if levels.violation(z) <= TOLERANCE / 2:
             return Shaped(levels, replace(whole.solution, z=z))
+        late = [shape for shape in self.shapes if shape not in early]
+        if any(isinstance(shape, Bounds) and shape.nu > 1 for shape in late):
+            # The curvature allows no such corners, and their knots would only hamper the solver.
+            values = [np.clip(curve(knots), *self.limits) for curve in curves]
+            cut = [self._continued(CubicSpline(knots, y, bc_type="natural"), knots) for y in values]
+            space = self._space(knots, self.shapes)
         return self._within_limits(partial(self._nearest, cut), space)
+
+    def _continued(self, curve: PPoly, knots: np.ndarray) -> PPoly:
+        """Let a natural spline go on as a line beyond its knots."""
+        free = self._space(knots, ())
+        return free.curve(on_mesh(curve, free.mesh))
 
     def _within_limits(self, solve: Callable[[Space], Shaped], space: Space) -> Shaped:
         """Keep the curves that `solve` finds within the limits of y, if the shapes allow it."""
         if self.limits.finite:
-            within = Bounds(*self.limits, on=(self.sample.x[0], self.sample.x[-1]))
+            within = limits_as_constraints(self.limits, self.shapes, *self.sample.x[[0, -1]])
             with suppress(Infeasible, ConvergenceError):
-                held = solve(replace(space, shapes=(*space.shapes, within)))
+                held = solve(replace(space, shapes=(*space.shapes, *within)))
                 return held._replace(space=replace(held.space, shapes=space.shapes))
         return solve(space)
 
@@ -173,16 +186,19 @@ class Shaper:
     def _refitted(self, target: PPoly, nearest: PPoly, tau: float) -> PPoly:
         """Give `nearest`, unless it is far from `target` and a fit of its own has less loss."""
         sample = self.sample
-        distances = nearest(sample.x) - np.clip(target(sample.x), *self.limits)
-        if not self._is_far(distances, _FAR_IN_Y):
-            return nearest
 
         def loss(fitted: np.ndarray) -> float:
             return float(np.average(CheckLoss(tau).value(sample.y, fitted), weights=sample.weights))
 
+        free = np.clip(target(sample.x), *self.limits)
+        distances = nearest(sample.x) - free
+        of_nearest = loss(nearest(sample.x))
+        of_constant = loss(weighted_quantile(sample.y, sample.weights, tau))
+        spoilt = of_nearest > _SPOILT * max(of_constant, loss(free))
+        if not (self._is_far(distances, _FAR_IN_Y) or (spoilt and np.ptp(sample.y))):
+            return nearest
         moved = np.abs(distances).mean()
         spread = np.maximum(self.centre.scale, moved)
-        of_constant = loss(weighted_quantile(sample.y, sample.weights, tau))
         widest = _WIDEST_BANDWIDTH * max(of_constant, _FAR_IN_Y * moved)
         rounded = SmoothedCheckLoss(tau, np.minimum(_BANDWIDTH * spread, widest))
         space = self._space(self._few_knots, self.shapes)
@@ -195,6 +211,6 @@ class Shaper:
 
         with suppress(Infeasible):  # The few knots may be too few for the constraints.
             (refitted,) = self._within_limits(least_loss, space).curves
-            if loss(refitted(sample.x)) < loss(nearest(sample.x)):
+            if loss(refitted(sample.x)) < of_nearest:
                 return refitted
         return nearest

@@ -13,6 +13,9 @@ import numpy as np
 
 from shapesplines.sample import Sample
 
+# In median weights. A row that is heavier still is the quantile for a whole stretch of levels.
+_HEAVIEST_FRESH = 10.0
+
 
 def nearby_weights(sample: Sample) -> np.ndarray:
     """Average the weights over about ``sqrt(n)`` rows to each side, and all rows with their x."""
@@ -54,13 +57,13 @@ def weighted_quantile(
 ) -> Any:
     """Give quantiles below which a fresh value falls with the probabilities `levels`.
 
-    With equal weights, value k of n stands at ``k / (n + 1)``. A heavier one holds a stretch.
-    A row may count as only a part of a row, which `counts` gives.
+    With equal weights, value k of n stands at ``k / (n + 1)``: the fresh row counts too, as heavy
+    as the row beside it. A row may be only a part of a row, which `counts` gives.
     """
     order = np.argsort(values)
-    unit = np.median(weights)
+    heaviest = _HEAVIEST_FRESH * np.median(weights)
     weights = (weights * counts)[order]
+    fresh = np.minimum(weights, heaviest)
     above = np.cumsum(weights)
-    margin = np.minimum(weights, unit) / 2
-    places = np.column_stack([above - weights + margin, above - margin]).ravel() + unit / 2
-    return np.interp(levels, places / (above[-1] + unit), np.repeat(values[order], 2))
+    places = np.array([above - weights + fresh, above]) / (above[-1] + fresh)
+    return np.interp(levels, places.T.ravel(), np.repeat(values[order], 2))
