@@ -48,8 +48,6 @@ _KNOTS_FOR_A_BEND = 50
 _FULL_MESH_BEYOND = 1 / 4
 _FEWEST_KNOTS = 32
 _MOST_ROUNDS = 60
-# New knots were of no use if the objective fell by less than this share, which is rounding.
-_NO_GAIN = 1e-12
 # From a similar fit it takes few rounds, and wins with so many knots for each bend of that fit.
 _KNOTS_FOR_A_KNOWN_BEND = 70
 # Up to so many knots of a similar fit are all kept, since a round costs more than they do.
@@ -117,8 +115,7 @@ def solve_on_few_knots(
     # On a plateau of the data the multipliers are not unique. Those of a vertex are extreme, and
     # ask for knot after knot that does not help; the interior-point method's are in the middle.
     interior = near is not None and near.generated is not None
-    objective = np.inf
-    for _ in range(_MOST_ROUNDS):
+    for round_ in range(_MOST_ROUNDS):
         coarse = knots[chosen]
         space = full.with_knots(coarse) if coarse.size < _FULL_MESH_BEYOND * knots.size else full
         problem = build(space)
@@ -143,10 +140,9 @@ def solve_on_few_knots(
         )
         if excess <= _EXCESS:
             return space, problem, replace(solution, gap=solution.gap + excess)
+        if round_ and start is not None:
+            interior |= np.abs(solution.z - start).max() <= TARGET
         near = Near(space, solution.z)
-        before = objective
-        objective = problem.objective(solution.z)
-        interior |= objective >= before * (1 - _NO_GAIN)
     raise SolverFailure("knots kept joining the mesh")
 
 

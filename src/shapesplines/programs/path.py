@@ -125,7 +125,9 @@ def tau_path(program: QuantileProgram, count: str, lam: float) -> ExactPath:
 
 def _distinct(found: Trace, loss: np.ndarray) -> Trace:
     """Of neighbours with the same loss keep the smoothest: it is optimal wherever they are."""
-    changes = np.abs(np.diff(loss)) > _SAME_LOSS * loss[-1]
+    changes = np.abs(loss[1:] - loss[:-1]) > _SAME_LOSS * loss[-1]
+    if changes.all():
+        return found
     first = np.flatnonzero(np.append(True, changes))
     last = np.flatnonzero(np.append(changes, True))
     return Trace(found.z[last], found.lower[first], found.upper[last], found.gap[last])

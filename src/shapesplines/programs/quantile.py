@@ -172,12 +172,12 @@ class QuantileProgram:
             penalty = largest
             # The bound on |g''| is one parameter, and so is g'' on each piece that stays below it.
             below = terms < largest[:, None] - tolerance
-            free = 1 + np.count_nonzero(below, axis=1)
+            free = 1 + below.sum(axis=1)
             repeated = self._repeated_on_plateaus(zs, below, straight, zero)
         else:
             penalty = terms.sum(axis=1)
-            free = np.count_nonzero(~straight, axis=1)
-            repeated = np.zeros_like(free)
+            free = (~straight).sum(axis=1)
+            repeated = np.zeros(len(zs), np.int64)
         parameters = _LINE + curved * free
         active = parameters - curved * repeated
         unit = self.sample.units.weight * self.sample.units.y_scale / self.lam_unit
@@ -193,7 +193,8 @@ class QuantileProgram:
         """
         mesh = self.space.mesh
         # Between knots that are level, a parabola can still ripple at no cost in the penalty.
-        rises = np.diff(mesh.rows(mesh.knots).times(zs.T), axis=0).T
+        values = mesh.rows(mesh.knots).times(zs.T).T
+        rises = values[:, 1:] - values[:, :-1]
         flat = straight | (np.abs(rises) <= zero)
         continues = flat[:, 1:] & flat[:, :-1]
         repeated = np.zeros(len(zs), np.int64)

@@ -104,7 +104,7 @@ class _Criterion:
         tau = self._program.taus[0]
         # At level tau the mean loss is this share of the median's; exactly so for uniform noise.
         share = 4 * tau * (1 - tau)
-        added_noise = forced_zeros * share * self._noise
+        added_noise = forced_zeros * (share * self._noise if rough[-1] else 0.0)
         sic = log_mean_loss(self._program, loss + added_noise) + price * dimension
         return _Scores(sic, price, added_noise)
 

@@ -251,6 +251,8 @@ def tie_zero_rows(tableau: Tableau) -> None:
         row = tableau.candidate[k]
         if _tie(rows, tableau.edges, tableau.basic, row, _LEAST_STARTING_PIVOT):
             tableau.side[row] = 0.0
+            if row >= tableau.data:  # Perturbed, it would move the start across other constraints.
+                tableau.offset[row] = rows.offset[row]
 
 
 @scalar_subroutine
