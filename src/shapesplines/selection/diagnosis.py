@@ -214,6 +214,8 @@ def _z_of_signs(
     # Kish's effective number of rows, which rounding must not raise above the actual one.
     rows = totals**2 / np.maximum(_sums(weights**2, windows), np.finfo(float).tiny)
     rows = np.minimum(rows, windows[1] - windows[0])
+    # Light rows hardly steer the curve, so a run of them counts only as much as they weigh.
+    rows = np.minimum(rows, totals * weights.sum() / (weights @ weights))
     z = np.zeros(totals.size)
     for sign, expected in ((1, 1 - tau), (-1, tau)):
         share = np.clip(_sums(weights * (sign * residuals > zero), windows) / totals, expected, 1)
