@@ -7,10 +7,13 @@ import ordinary
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
+from scipy.interpolate import CubicSpline
 
 from shapesplines import Point, SmoothQuantile, load
 from shapesplines.losses.check import CheckLoss
 from shapesplines.methods import smooth_quantile
+from shapesplines.selection.quantiles.corners import corner_knots, cut_off
+from shapesplines.selection.quantiles.limits import Limits
 
 LEVELS = [0.03, 0.1, 0.5, 0.9, 0.97]
 GRID = (np.arange(200) + 0.5) / 200
@@ -82,6 +85,20 @@ def test_exact_corners_are_kept_with_few_knots():
     fine = np.linspace(0, 1, 5001)
     assert np.abs(model.predict(fine).T - np.clip(3 * fine - 1, 0, 1)).max() < 2e-3
     assert model.knots_.size < 100
+
+
+def test_a_curve_is_cut_off_smoothly_wherever_it_meets_the_limit():
+    knots = np.array([0, 0.1, 0.11, 0.5, 0.52, 1])
+    curve = CubicSpline(knots, np.sin(1.5 * knots), bc_type="natural")
+    grid = np.linspace(0, 1, 1001)
+    for ceiling in curve(np.linspace(0.001, 0.999, 300)):
+        limits = Limits(-np.inf, ceiling)
+        finer = corner_knots([curve], knots, limits)
+        cut = cut_off(curve, finer, limits)
+        assert_allclose(cut(grid), np.minimum(curve(grid), ceiling), atol=0.01)
+        assert_allclose(cut(finer[1:-1] - 1e-12, 2), cut(finer[1:-1], 2), atol=1e-3)
+        assert_allclose(cut([0, 1], 2), 0, atol=1e-6)
+        assert cut(grid, 1).min() > -1e-9
 
 
 def test_equal_replicates_at_the_last_dose_are_no_floor():

@@ -73,13 +73,15 @@ def cut_off(curve: PPoly, knots: np.ndarray, limits: Limits) -> PPoly:
     beside_a_limit = binary_dilation(~kept)
     coefficients = np.where(kept, own, held)
     coefficients[beside_a_limit] = np.clip(coefficients[beside_a_limit], *limits)
+    unchanged = coefficients == own
     # A spline is straight at an end if the three coefficients there lie on a line.
     places = (before + after) / 3 + (middle - knots[0])
     for inner, outer in ((1, [0, 2]), (-2, [-3, -1])):
         coefficients[inner] = np.interp(places[inner], places[outer], coefficients[outer])
+        unchanged[inner] &= unchanged[outer].all()
     pieces = taylor_pieces(BSpline(padded, coefficients, 3), knots)
     # Away from corners the pieces are known, without dividing by the gaps between knots.
-    untouched = sliding_window_view(kept, 4).all(axis=1)
+    untouched = sliding_window_view(unchanged, 4).all(axis=1)
     pieces[:, untouched] = taylor_pieces(curve, knots)[:, untouched]
     flat = np.ptp(sliding_window_view(coefficients, 4), axis=1) == 0
     pieces[:-1, flat] = 0.0
