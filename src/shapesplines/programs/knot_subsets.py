@@ -2,7 +2,7 @@
 
 A spline lacks a knot if its highest derivative does not jump there. So leaving a knot out is a
 penalty on that jump which no gain can pay for, and a few pivots lead from one subset to the next.
-Whatever the penalty, and with rows merged or shapes imposed at the knots alone, the loss that is
+Whatever the penalty, and with rows merged or shapes imposed at some places only, the loss that is
 found is a lower bound on the subset's.
 """
 
@@ -20,13 +20,17 @@ from shapesplines.solvers.problem import (
     TARGET,
     TOLERANCE,
     PiecewiseLinear,
+    Problem,
     Solution,
     SolverFailure,
 )
+from shapesplines.splines.conditions import Conditions
 
 # Every subset inherits the shortest piece, on which the highest derivative can be the inverse of
 # this power of its length. Optima were missed from 1e-12 on, so shorter pieces are rescaled.
 _SHORTEST_POWER = 1e-8
+# A shape that can fail between knots is imposed at these shares of each piece, for a closer bound.
+_CUT_PLACES = np.arange(1, 16) / 16
 
 
 class Trial(NamedTuple):
@@ -45,6 +49,8 @@ class KnotSubsets:
         self.has_every_row = z is None or is_small(problem)
         if z is not None and not self.has_every_row:
             problem = relaxation(problem, z)
+        if problem.conditions.segments.size:
+            problem = _with_cuts(problem)
         mesh = program.space.mesh
         jumps = PiecewiseLinear.uniform(mesh.jump_rows(), 0.0, 0.0)
         self._problem = replace(problem, penalty=jumps)
@@ -106,3 +112,10 @@ class KnotSubsets:
             return Trial(loss)
         pieces = z.reshape(self.knots.size - 1, -1)[places[:-1]]
         return Trial(loss, Solution(pieces.ravel(), solution.gap, solution.solver, vertex=True))
+
+
+def _with_cuts(problem: Problem) -> Problem:
+    segments = problem.conditions.segments
+    which = np.repeat(np.arange(segments.size), _CUT_PLACES.size)
+    cuts = segments.rows_at(which, np.tile(_CUT_PLACES, segments.size))
+    return replace(problem, conditions=Conditions.join([problem.conditions, Conditions(cuts)]))
