@@ -59,21 +59,20 @@ def trace(at_zero: Problem, at_one: Problem, start: float, stop: float, skip: fl
     scratch = np.empty((3, terms.rows.size))
     count = 0
     t = start
+    costs = (terms.below, terms.above, change.below, change.above)
     for _ in range(_MOST_PIVOTS_FOR_A_ROW * terms.rows.size + _SPARE_PIVOTS):
-        if t == start or skip > 1.0:
-            optimise(at_zero, terms, tableau, t)
-        costs = (terms.below, terms.above, change.below, change.above)
+        if count == found.gap.size:
+            found = Trace(*(np.concatenate([part, part]) for part in found))
+        optimise(at_zero, terms, tableau, t)
+        before = (count, t)
         count, t, finished = _follow(
             tableau, costs, scratch, found, count, t, stop, skip, at_zero.floor
         )
-        if finished or np.isnan(t):
+        if finished:
+            return Trace(*(part[:count][::-1].copy() for part in found))
+        if (count, t) == before or np.isnan(t):
             break
-        if count == found.gap.size:
-            found = Trace(*(np.concatenate([part, part]) for part in found))
-    result = Trace(*(part[:count][::-1].copy() for part in found))
-    if not finished or not result.gap.max() <= TOLERANCE:
-        raise SolverFailure("the parametric simplex method lost accuracy along the path")
-    return result
+    raise SolverFailure("the parametric simplex method lost accuracy along the path")
 
 
 @scalar_subroutine
@@ -117,9 +116,10 @@ def _follow(
     skip: float,
     floor: float,
 ) -> tuple[int, float, bool]:
-    """Add to the `count` solutions `found`, until t reaches `stop`, skips, or the room runs out.
+    """Add to the `count` solutions `found`, from a vertex that is optimal at t.
 
-    Gives the new count and t, which is NaN if the way is lost, and whether the path is complete.
+    It stops early if t skips, the room runs out, or rounding has led away from the optimum. It
+    gives the new count and t, which is NaN if the way is lost, and whether the path is complete.
     """
     fixed_below, fixed_above, moving_below, moving_above = costs
     below = scratch[0]
@@ -140,8 +140,10 @@ def _follow(
                     below[i] = fixed_below[i] + middle * moving_below[i]
                     above[i] = fixed_above[i] + middle * moving_above[i]
                 objective, gap = duality_gap(tableau, z, below, above, middle, duals)
-                gap = np.inf if breaks_a_constraint(tableau.rows, tableau.slopes, z) else gap
-                found.gap[count] = gap / max(objective, floor)
+                gap /= max(objective, floor)
+                if not gap <= TOLERANCE or breaks_a_constraint(tableau.rows, tableau.slopes, z):
+                    return count, t, False
+                found.gap[count] = gap
                 found.upper[count] = found.lower[count - 1] if count > 0 and skip == 1.0 else t
                 count += 1
             found.lower[count - 1] = following
