@@ -7,6 +7,7 @@ from methods import oracles
 from scipy.interpolate import BSpline
 from scipy.optimize import linprog
 
+from benchmarks.stress.cases import case
 from shapesplines import COBS, Bounds, Integral, QuantileSpline
 from shapesplines.programs import knot_generation, quantile
 from shapesplines.programs.knot_subsets import KnotSubsets
@@ -148,3 +149,9 @@ def test_leaps_along_the_grid_change_no_score():
         for lam in grid[::-1]
     ]
     assert scores == pytest.approx(alone, abs=1e-9)
+
+
+@pytest.mark.parametrize("seed", [4186, 5582, 12542, 12942])
+def test_a_path_through_tied_data_is_not_given_up_for_a_grid(seed):
+    drawn = case(seed)
+    assert drawn.model.fit(drawn.x, drawn.y).path_ is not None
