@@ -28,6 +28,8 @@ _DIRECTIONS_KEPT = 3
 # feature has far more, and would be kept as a wiggle is. So the projection's lam leaves the mean a
 # penalty of at most this many times that, which evenly smooth curves seldom reach.
 _MOST_PENALTY = 4.0
+# A curve with more df than this is barely smoothed, so weights would not repay a second average.
+_DF_FOR_WEIGHTS = 100
 # On so few pieces the knots may be too sparse for a shape, and a second projection costs little.
 _FEW_PIECES = 30
 # More knots are kept if they leave less than this share of the distance from the mean. If they
@@ -58,7 +60,7 @@ def averaged(program: LeastSquares, solver: str, may_add_knots: bool) -> Average
     """
     thinned = search_program(program)
     average = posterior_mean(thinned)
-    factors = precisions(thinned, average.spline)
+    factors = precisions(thinned, average.spline) if average.df < _DF_FOR_WEIGHTS else None
     if factors is not None:
         sample = replace(program.sample, weights=program.sample.weights * factors)
         program = replace(program, sample=sample)
