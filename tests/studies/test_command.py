@@ -1,5 +1,6 @@
 """`shapesplines study`, through Snakemake, from a folder that is not the checkout."""
 
+import os
 import re
 import shutil
 import subprocess
@@ -28,6 +29,8 @@ def test_a_study_runs_grows_and_reports(write_study, capfd):
     first_rows = load_rows(folder)
     failed = first_rows.query("status == 'failed'")["replicate"].iloc[0]
     assert f"--replay bad 1 {failed}" in capfd.readouterr().out
+    for file in folder.glob("fits/*/*"):
+        os.utime(file, (1e9, 1e9))  # older than the package, as after another install
     written = {file: file.stat().st_mtime_ns for file in folder.glob("fits/*/*")}
 
     shutil.rmtree(".snakemake")  # the results alone must tell what is missing
