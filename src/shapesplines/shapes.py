@@ -359,7 +359,9 @@ def parse_shape(shape: Shape) -> tuple[Constraint, ...]:
     periods = [item for item in parsed if isinstance(item, Periodic)]
     if len(periods) > 1:
         raise ValueError(f"contradictory constraints: {periods[0]!r} and {periods[1]!r}")
-    if Decreasing() in parsed:  # A rising S would be left a constant, which nobody means.
+    if (
+        NAMED_SHAPES["decreasing"] in parsed
+    ):  # A rising S would be left a constant, which nobody means.
         falling = (
             ReverseSShaped(item.on) if isinstance(item, SShaped) else item for item in parsed
         )

@@ -86,6 +86,14 @@ def test_trouble_in_r_is_kept_with_its_row(write_study, run, trouble, column, te
 
 
 @needs_r
+def test_a_fitted_turning_point_arrives_by_its_name(write_study, run):
+    truth = {"use": "logistic", "shape": "s-shaped"}
+    methods = {"m": {"use": "mine.R:echo", "shape": "$shape"}}
+    path = write_study({"truth": truth}, methods=methods, replicates=1)
+    assert '"s-shaped"' in load_rows(run(path).folder)["reason"][0]
+
+
+@needs_r
 def test_arguments_arrive_as_r_values(write_study, run):
     entry = {"use": "mine.R:echo", "shape": "$shape", "k": 30, "text": 'a"\\b', "on": True}
     entry |= {"none": None, "options": {"eps": 1e-9, "mixed": [1, "a"]}}

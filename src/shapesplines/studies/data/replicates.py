@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -82,6 +83,11 @@ class Scenario(ABC):
     @abstractmethod
     def target(self, x: np.ndarray) -> np.ndarray:
         """Return the curve that the methods estimate."""
+
+    @cached_property
+    def target_on_grid(self) -> np.ndarray:
+        """The target at the points of the `grid`."""
+        return self.target(self.grid)
 
     @abstractmethod
     def draw(self, index: int) -> Replicate:

@@ -13,11 +13,12 @@ from typing import Any, Self
 
 import numpy as np
 
-from shapesplines.shapes import Concave, Constraint, Convex, Decreasing, Increasing, Positive
+from shapesplines.shapes import NAMED_SHAPES, Bounds, Constraint, Turning
 from shapesplines.studies.data.replicates import SEEDS
 from shapesplines.studies.definition.messages import unknown
 from shapesplines.studies.definition.r_session import session_for
 
+_SHAPE_NAMES = {type(shape): name for name, shape in NAMED_SHAPES.items()}
 _LEADING_ARGUMENTS = 3  # x, y and at
 
 
@@ -139,8 +140,8 @@ def _number(value: float) -> str:
 
 def _constraint_name(constraint: Constraint) -> str:
     """Return "convex", or "convex on [0, Inf]", so that R code can ask `"convex" %in% shape`."""
-    if not isinstance(constraint, Positive | Increasing | Decreasing | Convex | Concave):
+    name = _SHAPE_NAMES.get(type(constraint))
+    if name is None or not isinstance(constraint, Bounds | Turning):
         return repr(constraint)
-    name = type(constraint).__name__.lower()
     start, end = map(_number, constraint.interval)
     return name if constraint.on is None else f"{name} on [{start}, {end}]"

@@ -22,11 +22,11 @@ def check_score_name(name: str) -> None:
 
 
 def errors_from_target(
-    replicate: Replicate, at_data: np.ndarray, on_grid: np.ndarray
+    replicate: Replicate, at_data: np.ndarray, on_grid: np.ndarray, target_on_grid: np.ndarray
 ) -> dict[str, float]:
     """Return the distances of a fitted curve from the true one."""
     data_errors = at_data - replicate.target(replicate.x)
-    grid_errors = on_grid - replicate.target(replicate.grid)
+    grid_errors = on_grid - target_on_grid
     return {
         "mspe": float(data_errors @ data_errors) / data_errors.size,
         "mspe_grid": float(grid_errors @ grid_errors) / grid_errors.size,

@@ -96,7 +96,7 @@ def _fit_and_score(
     seconds = time.perf_counter() - start
 
     if held_out is None:
-        scores = errors_from_target(replicate, at_points, on_grid)
+        scores = errors_from_target(replicate, at_points, on_grid, scenario.target_on_grid)
     else:
         scores = held_out_errors(held_out, at_points, scenario.tau)
     if not all(map(math.isfinite, scores.values())):
@@ -115,7 +115,8 @@ def _predictions(model: Any, points: Any, grid: np.ndarray) -> tuple[np.ndarray,
     values = np.asarray(model.predict(as_columns(everywhere)), dtype=float)
     if values.shape not in ((count,), (count, 1)):
         raise ValueError(f"predict returned shape {values.shape} for {count} rows")
-    at_points, on_grid = np.split(values.ravel(), [len(points)])
+    at_points = values.ravel()[: len(points)]
+    on_grid = values.ravel()[len(points) :]
     if not np.isfinite(at_points).all():
         raise ValueError("predict returned NaN or infinity")
     if not np.isfinite(on_grid).all():
