@@ -31,12 +31,12 @@ def test_a_study_runs_grows_and_reports(write_study, capfd):
     assert f"--replay bad 1 {failed}" in capfd.readouterr().out
     for file in folder.glob("fits/*/*"):
         os.utime(file, (1e9, 1e9))  # older than the package, as after another install
-    written = {file: file.stat().st_mtime_ns for file in folder.glob("fits/*/*")}
+    written = {file: file.read_bytes() for file in folder.glob("fits/*/*")}
 
     shutil.rmtree(".snakemake")  # the results alone must tell what is missing
     assert main(["study", str(write_study(methods=METHODS, replicates=9)), "--report"]) == 0
     assert {file.stem for file in folder.glob("fits/*/*")} == {"0-4", "4-6", "6-9"}
-    assert written == {file: file.stat().st_mtime_ns for file in written}
+    assert written == {file: file.read_bytes() for file in written}
     pd.testing.assert_frame_equal(load_rows(folder)[:6], first_rows)
     summary = pd.read_csv(folder / "summary.csv")
     assert (summary["n_ok"] + summary["n_failed"]).tolist() == [9]

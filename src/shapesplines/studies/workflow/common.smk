@@ -28,6 +28,7 @@ def add_study(source):
     config.setdefault("studies", {})[plan.name] = dataclasses.asdict(plan)
     if workflow.is_main_process:
         mark_unsound_files(plan)
+        keep_stored_batches(plan)
     return plan.folder
 
 
@@ -42,6 +43,14 @@ def mark_unsound_files(plan):
             Path(file).unlink(missing_ok=True)
     if not tables_are_current(Path(plan.folder), plan.fingerprint):
         Path(plan.folder, ".summarised").unlink(missing_ok=True)
+
+
+def keep_stored_batches(plan):
+    """Snakemake would refit a batch that is older than the job's script, as after each install."""
+    installed = (PACKAGE / "studies/workflow/scripts/fit_batch.py").stat().st_mtime
+    for file in (Path(file) for files in plan.batches.values() for file in files):
+        if file.is_file() and file.stat().st_mtime <= installed:
+            file.touch()
 
 
 def own_batches(plan):

@@ -24,14 +24,10 @@ rule fit_batch:
     conda:
         ENVIRONMENT
     priority: 1
-    params:
-        # Snakemake would refit whatever is older than a script that it can name in advance, and
-        # each install renews the script's time.
-        script="fit_batch.py",
     message:
         "Study {wildcards.study}: fitting {wildcards.method}, replicates [{wildcards.start}, {wildcards.stop})"
     script:
-        "scripts/{params.script}"
+        "scripts/fit_batch.py"
 
 
 rule summarise_study:
