@@ -9,7 +9,7 @@ from scipy.optimize import linprog, lsq_linear
 
 from benchmarks.stress.__main__ import attempt
 from benchmarks.stress.judge import ALLOWED, worst_breach
-from shapesplines import COBS, SCSS, Increasing, Point, QuantileSpline, TurlachSpline
+from shapesplines import COBS, SCSS, Bounds, Increasing, Point, QuantileSpline, TurlachSpline
 from shapesplines.baselines import RegressionSpline
 
 pytestmark = pytest.mark.filterwarnings("ignore::shapesplines.SelectionWarning")
@@ -124,3 +124,41 @@ def test_a_slice_of_the_stress_run(seeds):
 def test_many_nearly_dependent_conditions_stay_with_the_active_set_method(seed):
     """Nearly exact data under a curvature constraint need an orthogonal working set."""
     assert attempt(seed)["solver"] == "active set"
+
+
+def eight_decades(seed, n):
+    rng = np.random.default_rng(seed)
+    x = np.sort(10 ** rng.uniform(-2, 6, n))
+    return x, np.sin(6 * np.arange(n) / n) + 2.5 * np.arange(n) / n + rng.normal(0, 0.1, n)
+
+
+def objective_by_linprog(x, y, knots, lam):
+    """Solve quadratic COBS's problem in B-splines, and evaluate its objective at the answer."""
+    sequence = np.pad(knots, 2, mode="edge")
+    basis = BSpline(sequence, np.eye(knots.size + 1), 2)
+    design = basis(x)
+    bends = lam * basis((knots[1:] + knots[:-1]) / 2, 2)
+    n, p = design.shape
+    bound = np.zeros((len(bends), 2 * n + 1))
+    bound[:, -1] = -1
+    within = np.block([[bends, bound], [-bends, bound]])
+    equal = np.hstack([design, np.eye(n), -np.eye(n), np.zeros((n, 1))])
+    cost = np.append(np.zeros(p), np.ones(2 * n + 1))
+    limits = [(None, None)] * p + [(0, None)] * (2 * n + 1)
+    b = linprog(cost, within, np.zeros(len(within)), equal, y, limits).x[:p]
+    return np.abs(y - design @ b).sum() + np.abs(bends @ b).max()
+
+
+@pytest.mark.parametrize(("seed", "n"), [(0, 40), (2, 90), (3, 40)])
+@pytest.mark.parametrize("lam", [1e-4, 0.3, "sic"])
+def test_a_slight_penalty_on_very_uneven_knots_reaches_the_optimum(seed, n, lam):
+    x, y = eight_decades(seed, n)
+    model = assert_sound(COBS(lam=lam), x, y)
+    assert model.objective_ <= objective_by_linprog(x, y, model.knots_, model.lam_) * (1 + 1e-6)
+
+
+def test_many_very_uneven_knots_reach_the_optimum_under_idle_bounds():
+    x, y = eight_decades(0, 160)
+    knots = x[np.linspace(0, 159, 70).astype(int)]
+    model = assert_sound(COBS(shape=Bounds(-1e3, 1e3), knots=knots), x, y)
+    assert model.objective_ <= objective_by_linprog(x, y, knots, 0.0) * (1 + 1e-6)

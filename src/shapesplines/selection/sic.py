@@ -24,7 +24,8 @@ from shapesplines.programs.quantile import Measures, QuantileFit, QuantileProgra
 from shapesplines.sample import Sample
 from shapesplines.selection import Selection, first_best
 from shapesplines.selection.search import Search
-from shapesplines.solvers.problem import TARGET, Infeasible, SolverFailure
+from shapesplines.solvers.dispatch import badly_scaled
+from shapesplines.solvers.problem import TARGET, TOLERANCE, Infeasible, SolverFailure
 from shapesplines.splines.penalties import LINEAR_PENALTIES
 
 # Up to this `path_work` the exact path takes no longer than a grid.
@@ -183,7 +184,20 @@ def _on_path(program: QuantileProgram, path: ExactPath, start: float | None) -> 
     scores = _Criterion(program)(path.loss[::-1], path.dimension[::-1], path.interpolated[::-1])
     rougher_exist = not _is_smoothing_spline(program)
     selection, best = _select(middle[::-1], scores, start, rougher_exist)
-    return Search(selection, fit_on(path, len(path) - 1 - best), path)
+    fit = fit_on(path, len(path) - 1 - best)
+    better = _better_fit(fit, selection.chosen / program.lam_unit)
+    return Search(selection, fit, path) if better is None else Search(selection, better)
+
+
+def _better_fit(fit: QuantileFit, lam: float) -> QuantileFit | None:
+    """Find the optimum at `lam` if a path missed it, as it can on very uneven knots."""
+    problem = fit.program.problem([lam])
+    if not badly_scaled(problem):
+        return None
+    careful = fit.program.solve([lam])
+    optimum = careful.program.problem([lam]).objective(careful.solution.z)
+    excess = problem.objective(fit.solution.z) - optimum
+    return careful if excess > TOLERANCE * max(optimum, problem.floor) else None
 
 
 def _on_grid(

@@ -29,6 +29,8 @@ RESCALING_LIMIT = 620
 # The highest derivative on a piece can be the inverse of this power of its length. From about 1e-13
 # on, the plain simplex method takes real descents for rounding, and its gap does not show it.
 _SHORTEST_POWER = 1e-11
+# A penalty keeps that derivative in range from this price on. Optima were missed up to 2e-11.
+_LEAST_PRICE = 1e-9
 # Beyond this, Clarabel would take many minutes and gigabytes before it answered.
 _REFERENCE_LIMIT = 1_500_000
 _REMEDY = ". Fewer knots, a larger lam or a transform that spreads x more evenly may help"
@@ -123,17 +125,21 @@ def linear_attempts(
     if problem.layout.dimension <= RESCALING_LIMIT:
         rescaled = partial(solve_aggregated, rescaled_simplex.solve_rescaled, cutoff=cutoff)
         attempts.append(partial(solve_with_cuts, rescaled, problem, None))
-        if _badly_scaled(problem):
+        if _suits_simplex(problem, None) and badly_scaled(problem):
             attempts.reverse()
     return attempts
 
 
-def _badly_scaled(problem: Problem) -> bool:
-    """Tell whether no penalty restrains the highest derivative on a very short piece."""
+def badly_scaled(problem: Problem) -> bool:
+    """Tell whether neither data nor penalty restrain the highest derivative on a short piece."""
     layout = problem.layout
-    if problem.penalty.rows.size or layout.dimension > _SIMPLEX_IS_FASTEST:
+    if layout.gaps.min(initial=1.0) ** layout.degree >= _SHORTEST_POWER:
         return False
-    return bool(layout.gaps.min(initial=1.0) ** layout.degree < _SHORTEST_POWER)
+    penalty = problem.penalty
+    if not penalty.rows.size:
+        return True
+    prices = penalty.above * np.abs(penalty.rows.value).max(axis=1)
+    return bool(prices.min() < _LEAST_PRICE)
 
 
 def quadratic_attempts(
