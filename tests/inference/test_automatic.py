@@ -299,3 +299,10 @@ def test_a_grid_is_obeyed():
     free = SCSS("increasing").fit(x, y).lam_
     grid = [free / 100, 1.1 * free, 100 * free]
     assert SCSS("increasing", lam_grid=grid).fit(x, y).lam_ == pytest.approx(grid[1])
+
+
+def test_a_curve_that_its_shape_straightens_keeps_the_df_of_a_line():
+    rng = np.random.default_rng(0)
+    x = rng.uniform(0, 10, 300)
+    model = SCSS("concave").fit(x, np.exp(x / 3) + rng.normal(0, 1, x.size))
+    assert 2 <= model.df_ < 4

@@ -258,3 +258,18 @@ def test_a_band_surrounds_the_quantile_of_the_population():
 def test_the_docstring_example():
     failed, attempted = doctest.testmod(smooth_quantile)
     assert attempted and not failed
+
+
+def test_a_short_table_has_no_more_degrees_of_freedom_than_rows():
+    x = np.array([0, 0.01, 0.1, 1, 10, 100, 1e3, 1e4])
+    y = [1.2, -0.8, 6.0, 31.9, 85.1, 96.4, 101.3, 98.8]
+    assert SmoothQuantile([0.1, 0.5, 0.9], x_scale="log").fit(x, y).df_.max() <= x.size
+
+
+def test_a_prediction_interval_keeps_to_the_floor():
+    rng = np.random.default_rng(0)
+    x = rng.uniform(0, 10, 200)
+    counts = rng.poisson(np.exp(x / 4 - 1))
+    lower, upper = SmoothQuantile(0.9, "increasing").fit(x, counts).band(x, kind="prediction")
+    assert lower.min() == 0
+    assert np.mean((lower <= counts) & (counts <= upper)) > 0.93

@@ -37,7 +37,7 @@ class SplineEstimator(Inverse, Uncertainty, Regressor):
         The knots of the splines over which the objective was minimised.
     lam_, objective_, loss_, penalty_ : float
         ``objective_ = loss_ + lam_ * penalty_``, in the units of the data. The curve minimises it,
-        unless it is the average that `SCSS` gives by default.
+        unless it is the average that `SCSS` gives by default, or a `SmoothQuantile`.
     df_ : float
         The effective number of parameters.
     gap_, violation_ : float

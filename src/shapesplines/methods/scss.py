@@ -41,8 +41,8 @@ class SCSS(LeastSquaresSpline):
         "cv" is the paper's k-fold cross-validation. "auto" is not in the paper: it averages over
         many kinds and degrees of smoothness, and gives the spline of the shape nearest to that
         average. `lam_` is then that of the smoothing spline most like the average. With `refine`
-        or `lam_grid`, the curve is the fit at `lam_`, and `summary` tells
-        which it is. ``docs/methods.md`` describes all three rules.
+        or `lam_grid`, the curve is the fit at `lam_`, and `summary` tells which it is.
+        ``docs/methods.md`` describes all three rules.
     n_knots : int or "all", optional
         A number gives the low-rank form of section 4.1, on quantiles of the distinct x. The
         default is "all" up to 200 distinct x, and about ``40 (n / 200)**0.15`` beyond. When

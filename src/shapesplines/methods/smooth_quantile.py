@@ -96,6 +96,8 @@ class SmoothQuantile(LevelsEstimator):
         fitted = [space.curve(z)(sample.x) for z in curves]
         losses = [CheckLoss(tau).value(sample.y, g) for tau, g in zip(taus, fitted, strict=True)]
         squares = LeastSquares(sample, space)
+        # The parts are fitted to the same rows, so their df can add up to more than the rows have.
+        dfs = [min(smoothed.df + level.df, float(sample.distinct.size)) for level in levels]
         return Fit(
             space=shaped.space,
             solution=shaped.solution,
@@ -103,7 +105,7 @@ class SmoothQuantile(LevelsEstimator):
             lam=self._like_tau([smoothed.lam] * len(taus)),
             loss=self._like_tau(np.dot(losses, sample.weights)),
             penalty=self._like_tau([squares.parts(z)[1] for z in curves]),
-            df=self._like_tau([smoothed.df + level.df for level in levels]),
+            df=self._like_tau(dfs),
             selection=smoothed.selection,
         )
 

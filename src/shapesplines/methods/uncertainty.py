@@ -86,7 +86,7 @@ class Uncertainty:
                 raise ValueError(f"a prediction interval is for y itself (nu=0), not for nu={nu}")
             weights = _new_weights(sample_weight, len(fit))
             limits = self._central_fit()._prediction_limits(X, level, weights, seed)
-            sides = [limits] * max(len(self._levels()), 1)
+            sides = [np.clip(limits, *self._range_of_curves())] * max(len(self._levels()), 1)
             lower, upper = np.stack(sides, axis=-1).reshape(2, *fit.shape)
             return lower, upper
         if sample_weight is not None:

@@ -86,7 +86,10 @@ def averaged(program: LeastSquares, solver: str, may_add_knots: bool) -> Average
     if may_add_knots and program.space.mesh.n_pieces <= _FEW_PIECES:
         program, solution = _freed(program, solution, mean, stiffness, average.variance, solver)
     unshaped = program.order + np.sum(squares / (squares + stiffness))
-    df = average.df * min(program.degrees_of_freedom(solution) / unshaped, 1.0)
+    shaped = program.degrees_of_freedom(solution)
+    df = average.df * min(shaped / unshaped, 1.0)
+    # No smoothing shrinks what the shapes leave of the unpenalised line.
+    df = max(df, min(shaped, program.order, average.df))
     return Averaged(program.space, solution, selection, df)
 
 
