@@ -306,3 +306,12 @@ def test_a_curve_that_its_shape_straightens_keeps_the_df_of_a_line():
     x = rng.uniform(0, 10, 300)
     model = SCSS("concave").fit(x, np.exp(x / 3) + rng.normal(0, 1, x.size))
     assert 2 <= model.df_ < 4
+
+
+@pytest.mark.filterwarnings("ignore::shapesplines.SelectionWarning")
+@pytest.mark.parametrize("seed", range(3))
+def test_under_a_wrong_shape_growing_noise_leaves_the_fit_as_good_as_a_line(seed):
+    rng = np.random.default_rng(seed)
+    x = rng.uniform(0, 10, 300)
+    y = np.maximum(0, x - 5 + rng.normal(size=x.size))
+    assert SCSS("concave").fit(x, y).score(x, y) > np.corrcoef(x, y)[0, 1] ** 2 - 0.02

@@ -30,6 +30,9 @@ _DIRECTIONS_KEPT = 3
 _MOST_PENALTY = 4.0
 # A curve with more df than this is barely smoothed, so weights would not repay a second average.
 _DF_FOR_WEIGHTS = 100
+# A true shape moves the mean by less than its error, df times the variance. A shape that moves it
+# by this many times that is contradicted by the data.
+_CONTRADICTED = 3.0
 # On so few pieces the knots may be too sparse for a shape, and a second projection costs little.
 _FEW_PIECES = 30
 # More knots are kept if they leave less than this share of the distance from the mean. If they
@@ -58,6 +61,7 @@ def averaged(program: LeastSquares, solver: str, may_add_knots: bool) -> Average
     Both steps give less weight to rows where the noise is plainly larger. The lam recorded is the
     one whose fit without shapes is nearest to that mean, at the data.
     """
+    as_given = program
     thinned = search_program(program)
     average = posterior_mean(thinned)
     factors = precisions(thinned, average.spline) if average.df < _DF_FOR_WEIGHTS else None
@@ -83,6 +87,11 @@ def averaged(program: LeastSquares, solver: str, may_add_knots: bool) -> Average
     if stiffness * roughness > allowed:
         stiffness = allowed / roughness
     solution = program.nearest(mean, stiffness, solver)
+    misfit = _distance(program, solution, mean) - _NEGLIGIBLE
+    if factors is not None and misfit > _CONTRADICTED * average.df * average.variance:
+        # The error is then bias, not noise, and the noisy rows must not be sacrificed to it.
+        program = as_given
+        solution = program.nearest(mean, stiffness, solver)
     if may_add_knots and program.space.mesh.n_pieces <= _FEW_PIECES:
         program, solution = _freed(program, solution, mean, stiffness, average.variance, solver)
     unshaped = program.order + np.sum(squares / (squares + stiffness))
@@ -91,6 +100,11 @@ def averaged(program: LeastSquares, solver: str, may_add_knots: bool) -> Average
     # No smoothing shrinks what the shapes leave of the unpenalised line.
     df = max(df, min(shaped, program.order, average.df))
     return Averaged(program.space, solution, selection, df)
+
+
+def _distance(program: LeastSquares, solution: Solution, mean: np.ndarray) -> float:
+    """Give the weighted sum of the squared distances from the mean, at the data."""
+    return float(np.square(program.data(solution.z) - program.data(mean)).sum())
 
 
 def _freed(
@@ -106,7 +120,7 @@ def _freed(
     A smooth spline with knots only at a few doses may be unable to pass through rising values
     without overshooting. With two more knots in each gap it always can (Pruess 1993).
     """
-    distance = np.square(program.data(solution.z) - program.data(mean)).sum()
+    distance = _distance(program, solution, mean)
     # Each degree of freedom of a fit adds one `variance` to its error anyway.
     if distance <= variance + _NEGLIGIBLE:
         return program, solution
@@ -116,7 +130,7 @@ def _freed(
     finer = replace(program, space=program.space.with_knots(np.union1d(mesh.knots, thirds)))
     mean = mesh.express(mean, finer.space.mesh)
     freed = finer.nearest(mean, stiffness, solver)
-    left = np.square(finer.data(freed.z) - finer.data(mean)).sum()
+    left = _distance(finer, freed, mean)
     return (finer, freed) if left < _SHARE_LEFT * distance else (program, solution)
 
 
