@@ -98,3 +98,11 @@ def test_noiseless_plateaus_do_not_make_the_noise_between_them_look_like_runs(se
     x, y = hard_sample(10_000, seed)
     with warnings.catch_warnings(action="error", category=SelectionWarning):
         SCSS().fit(x, y)
+
+
+def test_a_dilution_series_too_short_for_a_run_is_sent_to_the_log_scale():
+    x = np.array([0, 0.01, 0.1, 1, 10, 100, 1e3, 1e4])
+    y = 100 * x / (x + 2) + np.random.default_rng(0).normal(0, 2, x.size)
+    with pytest.warns(SelectionWarning, match="x_scale='log'"):
+        SCSS("increasing").fit(x, y)
+    assert not faults(SCSS("increasing", x_scale="log"), x, y)

@@ -1,7 +1,8 @@
 """A last look at an automatically smoothed curve, for what a glance at its plot would show.
 
-Two faults are sought: a long run of rows that lie to one side of the curve, and a swing far outside
-the data between two x values. Runs are scanned in windows of every size (Davies & Kovac 2001).
+Three faults are sought: a long run of rows that lie to one side of the curve, a swing far outside
+the data between two x values, and a trend that is lost where x is crowded.
+Runs are scanned in windows of every size (Davies & Kovac 2001).
 """
 
 from collections.abc import Sequence
@@ -40,6 +41,11 @@ _WIDEST_GAPS = 20
 _PLACES_IN_A_GAP = np.linspace(0, 1, 9)
 # x is very uneven if half of its distinct values lie within this share of its range.
 _CROWDED = 0.02
+# A trend is missed if the residuals have so many times the variance of the noise, and a standard
+# deviation of this share of the range of y. Fewer values of x give no estimate of the noise.
+_FAR_ABOVE_NOISE = 3.0
+_PLAIN_MISS = 0.05
+_FEWEST_FOR_A_TREND = 6
 # A constraint binds where it is met to this share of its derivative's scale.
 _BINDING = 1e-4
 
@@ -74,6 +80,8 @@ def diagnose(
         return f"{swing}. {cause}. A shape or Bounds would also hold the curve."
     run = _worst_run(sample, curve, taus, _INVISIBLE * (high - low))
     if abs(run.z) < _SIGNIFICANT:
+        if _is_uneven(sample.distinct) and _misses_crowded_trend(sample, curve, high - low):
+            return f"the curve misses a trend where x is crowded. {_uneven_advice(sample)}."
         return None
     x = sample.x[run.start : run.stop]
     first, last = sample.scale.from_axis(x[[0, -1]])
@@ -222,6 +230,20 @@ def _z_of_signs(
         deviance = 2 * (rel_entr(share, expected) + rel_entr(1 - share, 1 - expected))
         z += sign * np.sqrt(rows * np.where(deviance > _LEAST_EFFECT**2, deviance, 0.0))
     return z
+
+
+def _misses_crowded_trend(sample: Sample, curve: PPoly, y_range: float) -> bool:
+    """Tell whether y is far smoother along the ranks of x than its residuals are small."""
+    x = sample.distinct
+    if x.size < _FEWEST_FOR_A_TREND:
+        return False
+    starts = sample.x.searchsorted(x)
+    totals = np.add.reduceat(sample.weights, starts)
+    means = np.add.reduceat(sample.weights * sample.y, starts) / totals
+    missed = (means[:, None] - curve(x).reshape(x.size, -1)).var(axis=0).min()
+    # A second difference of pure noise has six times its variance.
+    noise = np.mean(np.diff(means, 2) ** 2) / 6
+    return bool(missed > max(_FAR_ABOVE_NOISE * noise, (_PLAIN_MISS * y_range) ** 2))
 
 
 def _is_uneven(distinct: np.ndarray) -> bool:
