@@ -37,8 +37,8 @@ def _cross_validation(x: np.ndarray, y: np.ndarray) -> Iterator[Result]:
     lams, fold_of = model.selection_.values, np.random.default_rng(0).permutation(n) % FOLDS
     clarabel.solve(x, y, LAM)  # cvxpy imports much of itself on first use.
     seconds, (in_solver, scores) = clocked(lambda: clarabel.cross_validate(x, y, lams, fold_of))
-    # An objective that is right to 1e-7 fixes the curve to about the root of that.
-    mismatch = np.abs(model.selection_.scores / scores - 1).max()
+    # The folds' curves may break the shape by 1e-3, which moves a score's root by no more.
+    mismatch = np.abs(np.sqrt(model.selection_.scores) - np.sqrt(scores)).max() / np.std(y)
     ours = ours.checked(lambda _: checks.require_at_most(mismatch, 1e-3, "the error of a CV score"))
     yield speed_up(work, n, ours, peer, Timing(seconds), 100)
     yield speed_up(work, n, ours, "Clarabel", Timing(in_solver), None)
