@@ -26,7 +26,24 @@ DUPLICATES = (
     ),
 )
 # Each of these once raised, for a reason of its own.
-HARD_SEEDS = [58, 80, 292, 455, 571, 1319, 1331, 1801, 1910, 2334, 2489, 2743, 2827, 4917, 5997]
+HARD_SEEDS = [
+    58,
+    80,
+    292,
+    455,
+    571,
+    1319,
+    1331,
+    1801,
+    1910,
+    2334,
+    2489,
+    2743,
+    2827,
+    4917,
+    5997,
+    7804,
+]
 
 
 def ten_decades(seed):

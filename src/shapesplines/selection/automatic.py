@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from shapesplines.errors import ConvergenceError
 from shapesplines.programs.least_squares import LeastSquares
 from shapesplines.selection import AVERAGED, Selection, first_best
 from shapesplines.selection.averaging import Average, posterior_mean
@@ -129,7 +130,10 @@ def _freed(
     thirds = x[:-1, None] + np.outer(np.diff(x), [1 / 3, 2 / 3])
     finer = replace(program, space=program.space.with_knots(np.union1d(mesh.knots, thirds)))
     mean = mesh.express(mean, finer.space.mesh)
-    freed = finer.nearest(mean, stiffness, solver)
+    try:
+        freed = finer.nearest(mean, stiffness, solver)
+    except ConvergenceError:  # As any search does, pass over what no solver can certify.
+        return program, solution
     left = _distance(finer, freed, mean)
     return (finer, freed) if left < _SHARE_LEFT * distance else (program, solution)
 
