@@ -6,7 +6,7 @@ from methods import oracles
 from methods.oracles import noisy
 from methods.shape_cases import SHAPES
 
-from shapesplines import COBS, QuantileSpline, SelectionWarning
+from shapesplines import COBS, QuantileSpline, SelectionWarning, datasets
 
 pytestmark = pytest.mark.filterwarnings("ignore::shapesplines.SelectionWarning")
 
@@ -135,3 +135,13 @@ def test_a_path_that_cannot_be_had_offers_a_grid():
         QuantileSpline().lam_path(*noisy(5000))
     with pytest.raises(ValueError, match=r"no finite path.*lam_grid"):
         COBS(shape="positive").lam_path(*noisy(30))
+
+
+def test_the_halves_of_an_equality_do_not_cut_a_path_short():
+    """On the wind data, rounding once let both become basic, and the path lost 110 curves."""
+    wind = datasets.load("dublin_wind").sort_values(["day", "speed"])
+    settings = {"tau": 0.1, "shape": "periodic", "knots": np.linspace(1, 366, 13)}
+    on_path = COBS(lam="sic", subsample=True, **settings).fit(wind["day"], wind["speed"])
+    on_grid = COBS(lam="sic", subsample=True, lam_grid=np.geomspace(1e3, 1e6, 13), **settings)
+    on_grid.fit(wind["day"], wind["speed"])
+    assert on_path.selection_.scores.min() <= on_grid.selection_.scores.min() + 1e-6
