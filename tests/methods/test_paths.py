@@ -145,3 +145,11 @@ def test_the_halves_of_an_equality_do_not_cut_a_path_short():
     on_grid = COBS(lam="sic", subsample=True, lam_grid=np.geomspace(1e3, 1e6, 13), **settings)
     on_grid.fit(wind["day"], wind["speed"])
     assert on_path.selection_.scores.min() <= on_grid.selection_.scores.min() + 1e-6
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_rounded_y_at_its_median_does_not_spoil_the_first_basis(seed):
+    rng = np.random.default_rng(seed)
+    x = rng.uniform(0, 365, 150)
+    y = np.round(10 + 3 * np.cos(x / 58) + 2 * rng.normal(size=x.size))
+    assert COBS(0.1, "periodic", lam="sic", n_knots=13).fit(x, y).path_ is not None

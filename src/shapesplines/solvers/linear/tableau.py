@@ -237,9 +237,13 @@ def _tie(rows: Rows, edges: np.ndarray, basic: np.ndarray, row: int, least: floa
 def tie_zero_rows(tableau: Tableau) -> None:
     """Make basic the rows that are zero at the start, each of which would cost a pivot to find.
 
-    The rows of the loss are left out if they form a plateau: neighbours make a poor basis.
+    The rows of the loss are left out if they form a plateau, or if the start is no fit but the
+    constant zero. They then meet it only because y is tied, and can make a nearly singular basis.
     """
     rows = tableau.rows
+    is_a_fit = False
+    for column in range(tableau.z.size):
+        is_a_fit |= tableau.z[column] != 0.0
     count = 0
     of_data = 0
     for i in range(rows.offset.size):
@@ -247,7 +251,7 @@ def tie_zero_rows(tableau: Tableau) -> None:
             tableau.candidate[count] = i
             count += 1
             of_data += i < tableau.data
-    for k in range(of_data if of_data > tableau.basic.size else 0, count):
+    for k in range(0 if is_a_fit and of_data <= tableau.basic.size else of_data, count):
         row = tableau.candidate[k]
         if _tie(rows, tableau.edges, tableau.basic, row, _LEAST_STARTING_PIVOT):
             tableau.side[row] = 0.0
