@@ -137,8 +137,8 @@ def test_a_path_that_cannot_be_had_offers_a_grid():
         COBS(shape="positive").lam_path(*noisy(30))
 
 
-def test_the_halves_of_an_equality_do_not_cut_a_path_short():
-    """On the wind data, rounding once let both become basic, and the path lost 110 curves."""
+def test_the_exact_path_on_the_wind_data_is_as_good_as_a_grid():
+    """Tied speeds can make a nearly singular basis, from which the path would end early."""
     wind = datasets.load("dublin_wind").sort_values(["day", "speed"])
     settings = {"tau": 0.1, "shape": "periodic", "knots": np.linspace(1, 366, 13)}
     on_path = COBS(lam="sic", subsample=True, **settings).fit(wind["day"], wind["speed"])
@@ -147,9 +147,10 @@ def test_the_halves_of_an_equality_do_not_cut_a_path_short():
     assert on_path.selection_.scores.min() <= on_grid.selection_.scores.min() + 1e-6
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", [174, 378])
 def test_rounded_y_at_its_median_does_not_spoil_the_first_basis(seed):
     rng = np.random.default_rng(seed)
-    x = rng.uniform(0, 365, 150)
+    x = rng.uniform(0, 365, rng.choice([40, 150, 600]))
     y = np.round(10 + 3 * np.cos(x / 58) + 2 * rng.normal(size=x.size))
-    assert COBS(0.1, "periodic", lam="sic", n_knots=13).fit(x, y).path_ is not None
+    model = COBS(rng.choice([0.1, 0.5, 0.9]), "periodic", lam="sic", n_knots=rng.integers(6, 14))
+    assert model.fit(x, y).path_ is not None

@@ -33,14 +33,6 @@ def pivot(tableau: Tableau, j: int, sense: float, descent: float, t: float) -> b
     edge = tableau.edges[j]
     _fill_rates(rows, tableau.data, tableau.data_width, edge, sense, rate)
     negligible = _NEGLIGIBLE_RATE * _largest(edge)
-    # An equality is two opposite rows. While one stays basic, only rounding moves the other, which
-    # would make the basis singular if it entered.
-    for other in range(tableau.basic.size):
-        held = tableau.basic[other]
-        if other != j and held >= tableau.data and abs(rate[held]) > negligible:
-            for i in range(tableau.data, rate.size):
-                if rate[i] == -rate[held]:
-                    rate[i] = 0.0
     count = _list_crossings(side, residual, rate, negligible, crossing, candidate)
     entering = _weighted_median(crossing, candidate, count, slopes, t, rate, descent)
     if entering < 0:
