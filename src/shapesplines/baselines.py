@@ -67,9 +67,7 @@ class Brunk(Regressor):
             raise ValueError(f"Brunk is increasing or decreasing, and cannot express {shapes!r}")
         sample = Sample.checked(X, y, sample_weight)
         self.axis_ = scale_of(self.x_scale, sample.distinct)
-        starts = sample.x.searchsorted(sample.distinct)
-        weights = np.add.reduceat(sample.weights, starts)
-        means = np.add.reduceat(sample.weights * sample.y, starts) / weights
+        means, weights = sample.means_at_each_x(sample.y)
         rising = shapes == (Increasing(),)
         self.knots_ = sample.distinct
         self.values_ = isotonic_regression(means, weights=weights, increasing=rising).x

@@ -121,6 +121,16 @@ class Sample:
     def _multiples(self) -> dict[float, np.ndarray]:
         return {}
 
+    def means_at_each_x(self, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Give the weighted mean of the rows' `values` at each distinct x, and its total weight."""
+        starts = self.x.searchsorted(self.distinct)
+        totals = np.add.reduceat(self.weights, starts)
+        return np.add.reduceat(self.weights * values, starts) / totals, totals
+
+    def within(self, knots: np.ndarray) -> np.ndarray:
+        """Leave out the knots that carry a tail to a constraint beyond the data."""
+        return knots[(knots >= self.x[0]) & (knots <= self.x[-1])]
+
     def take(self, rows: np.ndarray) -> "Sample":
         """Keep some rows, in the same units."""
         return replace(self, x=self.x[rows], y=self.y[rows], weights=self.weights[rows])

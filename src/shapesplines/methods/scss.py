@@ -98,7 +98,7 @@ class SCSS(LeastSquaresSpline):
         program = LeastSquares(sample, Space(natural_mesh(knots, 2, sample.units, shapes), shapes))
         if self.n_knots is None and isinstance(self.lam, str) and knots.size < sample.distinct.size:
             program = with_enough_knots(program, sample.distinct)
-            knots = _knots_within_data(program)
+            knots = sample.within(program.space.mesh.knots)
         with conflicts_named(program.space):
             selection: Selection | None
             if self._averages():
@@ -106,7 +106,7 @@ class SCSS(LeastSquaresSpline):
                 space, solution, selection, df = averaged(program, self.solver, may_add_knots)
                 if space is not program.space:
                     program = LeastSquares(sample, space)
-                    knots = _knots_within_data(program)
+                    knots = sample.within(program.space.mesh.knots)
                 lam = selection.chosen
             else:
                 lam, selection = self._choose_lam(program)
@@ -132,10 +132,3 @@ class SCSS(LeastSquaresSpline):
             return distinct
         growth = (distinct.size / _ALL_KNOTS_UP_TO) ** _KNOT_POWER
         return quantile_knots(distinct, min(_ALL_KNOTS_UP_TO, round(_FIRST_KNOTS * growth)))
-
-
-def _knots_within_data(program: LeastSquares) -> np.ndarray:
-    """Leave out the tails that reach to constraints beyond the data."""
-    knots = program.space.mesh.knots
-    x = program.sample.x
-    return knots[(knots >= x[0]) & (knots <= x[-1])]

@@ -101,7 +101,7 @@ class SmoothQuantile(LevelsEstimator):
         return Fit(
             space=shaped.space,
             solution=shaped.solution,
-            knots=shaped.knots_among(sample),
+            knots=sample.within(shaped.space.mesh.knots),
             lam=self._like_tau([smoothed.lam] * len(taus)),
             loss=self._like_tau(np.dot(losses, sample.weights)),
             penalty=self._like_tau([squares.parts(z)[1] for z in curves]),

@@ -16,7 +16,7 @@ from shapesplines.solvers.problem import (
     SolverFailure,
 )
 from shapesplines.splines.conditions import Conditions
-from shapesplines.splines.knots import around_anchors, quantile_knots
+from shapesplines.splines.knots import thinned_knots
 from shapesplines.splines.rows import Rows
 from shapesplines.splines.space import Space
 
@@ -52,8 +52,7 @@ def _thinned(space: Space) -> Space:
     knots = space.mesh.knots
     if knots.size <= _MOST_KNOTS:
         return space
-    beside = knots[around_anchors(knots, space.shapes, spread=_KNOTS_BESIDE)]
-    return space.with_knots(np.union1d(quantile_knots(knots, _MOST_KNOTS), beside))
+    return space.with_knots(thinned_knots(knots, _MOST_KNOTS, space.shapes, _KNOTS_BESIDE))
 
 
 def _feasible(space: Space) -> bool:

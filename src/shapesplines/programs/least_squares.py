@@ -15,7 +15,7 @@ from shapesplines.solvers.quadratic.active_set import Sweep, solve_for_each_lam,
 from shapesplines.solvers.quadratic.demmler_reinsch import DemmlerReinsch, decompose
 from shapesplines.splines.certificate import violation_of_rows
 from shapesplines.splines.conditions import Conditions
-from shapesplines.splines.knots import around_anchors, quantile_knots
+from shapesplines.splines.knots import thinned_knots
 from shapesplines.splines.penalties import mixed_model_basis, roughness_rows
 from shapesplines.splines.rows import Rows
 from shapesplines.splines.space import Space
@@ -81,8 +81,7 @@ class LeastSquares:
         knots = self.space.mesh.knots
         if self.space.mesh.n_pieces <= DENSE_LIMIT:
             return self
-        beside = knots[around_anchors(knots, self.space.shapes)]
-        kept = np.union1d(quantile_knots(knots, _THINNED_KNOTS), beside)
+        kept = thinned_knots(knots, _THINNED_KNOTS, self.space.shapes)
         return replace(self, space=self.space.with_knots(kept))
 
     def parts(self, z: np.ndarray) -> tuple[float, float]:

@@ -237,9 +237,7 @@ def _misses_crowded_trend(sample: Sample, curve: PPoly, y_range: float) -> bool:
     x = sample.distinct
     if x.size < _FEWEST_FOR_A_TREND:
         return False
-    starts = sample.x.searchsorted(x)
-    totals = np.add.reduceat(sample.weights, starts)
-    means = np.add.reduceat(sample.weights * sample.y, starts) / totals
+    means, _ = sample.means_at_each_x(sample.y)
     missed = (means[:, None] - curve(x).reshape(x.size, -1)).var(axis=0).min()
     # A second difference of pure noise has six times its variance.
     noise = np.mean(np.diff(means, 2) ** 2) / 6

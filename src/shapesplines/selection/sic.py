@@ -134,9 +134,7 @@ def _mean_absolute_noise(sample: Sample) -> float:
     their median, since a fit must not gain by running through outliers either.
     """
     x = sample.distinct
-    starts = sample.x.searchsorted(x)
-    totals = np.add.reduceat(sample.weights * sample.standard_y, starts)
-    y = totals / np.add.reduceat(sample.weights, starts)
+    y, _ = sample.means_at_each_x(sample.standard_y)
     order = min(_DIFFERENCE_ORDER, x.size - 1)
     # Slice j takes point j of every window of order + 1 neighbours.
     points = [slice(j, x.size - order + j) for j in range(order + 1)]

@@ -69,3 +69,10 @@ def around_anchors(knots: np.ndarray, shapes: Sequence[Constraint], spread: int 
     """List the positions of the end knots and of those beside each place a constraint names."""
     beside = knots.searchsorted(anchors(shapes))[:, None] + np.arange(-spread, spread + 1)
     return np.union1d(np.clip(beside, 0, knots.size - 1), [0, knots.size - 1])
+
+
+def thinned_knots(
+    knots: np.ndarray, count: int, shapes: Sequence[Constraint], spread: int = 1
+) -> np.ndarray:
+    """Keep `count` knots, evenly in rank, and those beside each place a constraint names."""
+    return np.union1d(quantile_knots(knots, count), knots[around_anchors(knots, shapes, spread)])

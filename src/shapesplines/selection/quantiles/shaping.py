@@ -29,7 +29,7 @@ from shapesplines.selection.quantiles.limits import Limits
 from shapesplines.selection.quantiles.weights import weighted_quantile, with_response
 from shapesplines.shapes import Bounds, Constraint
 from shapesplines.solvers.problem import TOLERANCE, Infeasible, Solution
-from shapesplines.splines.knots import around_anchors, natural_mesh, quantile_knots
+from shapesplines.splines.knots import natural_mesh, thinned_knots
 from shapesplines.splines.space import Space
 
 # As for a mean, the projection's lam keeps at least half of this many penalised directions,
@@ -59,11 +59,6 @@ class Shaped(NamedTuple):
 
     space: Space
     solution: Solution
-
-    def knots_among(self, sample: Sample) -> np.ndarray:
-        """Give the knots, without those that carry a tail out to a constraint."""
-        knots = self.space.mesh.knots
-        return knots[(knots >= sample.x[0]) & (knots <= sample.x[-1])]
 
     @property
     def curves(self) -> list[PPoly]:
@@ -98,13 +93,11 @@ class Shaper:
         best = [self._refitted(*level) for level in zip(targets, nearest, taus, strict=True)]
         if all(one is other for one, other in zip(best, nearest, strict=True)):
             return shaped
-        return self._shaped(best, shaped.knots_among(self.sample))
+        return self._shaped(best, self.sample.within(shaped.space.mesh.knots))
 
     @cached_property
     def _few_knots(self) -> np.ndarray:
-        knots = self.centre.smoothed.knots
-        beside = knots[around_anchors(knots, self.shapes)]
-        return np.union1d(quantile_knots(knots, _FEW_KNOTS), beside)
+        return thinned_knots(self.centre.smoothed.knots, _FEW_KNOTS, self.shapes)
 
     def _space(self, knots: np.ndarray, shapes: tuple[Constraint, ...]) -> Space:
         return Space(natural_mesh(knots, 2, self.sample.units, shapes), shapes)
