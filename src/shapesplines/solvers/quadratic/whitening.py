@@ -120,7 +120,7 @@ def to_spline(
 
 @scalar_subroutine
 def _take_cubic_steps(pieces: np.ndarray, gaps: np.ndarray) -> None:
-    """Write out `take_steps` for the usual case, which makes it several times as fast."""
+    """Write out `take_steps` for the usual case, since scalar code unrolls no loop."""
     value, slope, curvature = pieces[0, 0], pieces[0, 1], pieces[0, 2]
     for k in range(gaps.size - 1):
         gap = gaps[k]
