@@ -7,7 +7,7 @@ import warnings
 
 import numpy as np
 
-from shapesplines import COBS, SCSS, QuantileSpline, SelectionWarning
+from shapesplines import COBS, SCSS, Bounds, QuantileSpline, SelectionWarning
 
 # Two sets of fits, with their numbers of rows, that between them reach each compiled solver.
 _FITS = (
@@ -20,6 +20,7 @@ _FITS = (
         (QuantileSpline(shape="increasing", lam=1), 400),
         (QuantileSpline(shape="increasing", lam=1), 4000),
         (COBS(shape="increasing"), 4000),
+        (COBS(shape=Bounds(lower=0.1)), 30),
     ],
 )
 

@@ -61,11 +61,12 @@ def test_a_subset_of_the_knots_has_the_loss_of_its_own_fit(degree, shape, spread
     x = x**spread
     knots = np.sort(x)[::17]
     program = program_of(COBS(0.3, shape, degree, knots=knots), x, y)
+    knots = tuple(knots)
     subsets = KnotSubsets(program, knots, None)
-    for k in range(1, knots.size - 1):
-        fewer = np.delete(knots, k)
+    for k in range(1, len(knots) - 1):
+        fewer = knots[:k] + knots[k + 1 :]
         own = COBS(0.3, shape, degree, knots=fewer).fit(x, y).loss_
-        assert subsets.trial(fewer, knots).loss * program.sample.units.y_scale == pytest.approx(own)
+        assert subsets.bound(fewer, knots) * program.sample.units.y_scale == pytest.approx(own)
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -89,7 +90,7 @@ def test_deleting_from_many_knots_takes_a_few_trials_for_each(calls):
     solves = calls(simplex, "_solve")
     model = COBS(shape="concave").fit(x, np.sqrt(x))
     assert model.selection_.values.max() == 45 and model.knots_.size < 40
-    assert len(alone) <= 8 and len(solves) < 300
+    assert not alone and len(solves) < 120
 
 
 def test_an_integral_far_from_the_data_takes_about_one_solve_for_each_knot(calls):

@@ -14,7 +14,7 @@ from shapesplines.methods.registry import registered
 from shapesplines.programs.conflicts import conflicts_named
 from shapesplines.programs.quantile import QuantileProgram
 from shapesplines.sample import Sample, as_vector
-from shapesplines.selection.knot_search import KnotSearch
+from shapesplines.selection.knot_search import MANY_KNOTS, KnotSearch
 from shapesplines.selection.search import Search
 from shapesplines.selection.sic import choose_lam
 from shapesplines.shapes import Constraint, Shape
@@ -161,21 +161,28 @@ class COBS(QuantileEstimator):
         search = KnotSearch(first, search_by)
         with conflicts_named(first.space):
             if as_given:
-                search.consider([knots])
+                search.consider([tuple(knots.tolist())])
             else:
-                search.choose_number(knots)
-                offered = knots.size
-                if self._grows(sample, took_all=search.knots.size == offered):
-                    x = sample.distinct
-                    offered = search.grow(offered, x.size, partial(self._placed, x))
-                search.warn_if_all(offered)
-                search.delete()
-            if search.fit is None:
-                return Design(first, knots)  # Its solve names the conflict.
-            if self.add_knots:
+                self._select(search, sample, knots)
+            if search.best and self.add_knots:
                 search.add(sample.distinct)
-            found = search.result()
-        return Design(search.program_on(search.knots), search.knots, found)
+            if search.best is None:
+                return Design(first, knots)  # Its solve names the conflict.
+            found = search.result(search.best)
+        return Design(found.fit.program, np.array(search.knots), found)
+
+    def _select(self, search: KnotSearch, sample: Sample, knots: np.ndarray) -> None:
+        """Choose the number of knots, and then delete some."""
+        search.choose_number(tuple(knots.tolist()))
+        offered = knots.size
+        if self._grows(sample, took_all=len(search.knots) == offered):
+            x = sample.distinct
+            offered = search.grow(offered, x.size, partial(self._placed, x))
+        search.warn_if_all(offered)
+        if len(search.knots) > max(knots.size, MANY_KNOTS):
+            search.delete_in_rounds()
+        else:
+            search.delete()
 
     def _grows(self, sample: Sample, took_all: bool) -> bool:
         """Tell whether to go beyond the paper's six knots; `took_all` is step 1's verdict."""

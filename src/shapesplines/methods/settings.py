@@ -64,9 +64,9 @@ def falling_grid(lam_grid: Any) -> np.ndarray | None:
 
 def levels(tau: Any) -> tuple[float, ...]:
     """Require one quantile level, or several in ascending order."""
-    taus = as_vector(tau, "tau")
-    if not taus.size or taus.min() <= 0 or taus.max() >= 1:
+    taus = [tau] if type(tau) is float and 0 < tau < 1 else as_vector(tau, "tau").tolist()
+    if not taus or min(taus) <= 0 or max(taus) >= 1:
         raise ValueError(f"tau must lie strictly between 0 and 1, not {tau!r}")
-    if (taus[1:] <= taus[:-1]).any():
+    if taus != sorted(set(taus)):
         raise ValueError(f"the levels in tau must be distinct and in ascending order, not {tau!r}")
-    return tuple(taus.tolist())
+    return tuple(taus)

@@ -2,10 +2,11 @@
 
 A spline lacks a knot if its highest derivative does not jump there. So leaving a knot out is a
 penalty on that jump which no gain can pay for, and a few pivots lead from one subset to the next.
-Whatever the penalty, and with rows merged or shapes imposed at some places only, the loss that is
-found is a lower bound on the subset's.
+Whatever the penalty, and with rows merged or shapes imposed at some places only, the objective
+that is found is a lower bound on the subset's loss.
 """
 
+from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -13,109 +14,97 @@ import numpy as np
 
 from shapesplines.programs.quantile import QuantileProgram
 from shapesplines.solvers.linear.aggregation import is_small, relaxation
-from shapesplines.solvers.linear.rescaled import rescale
-from shapesplines.solvers.linear.simplex import optimise
+from shapesplines.solvers.linear.b_splines import BSplines
+from shapesplines.solvers.linear.cuts import dips, with_spare_rows
+from shapesplines.solvers.linear.simplex import Vertex, optimise, without_dips
 from shapesplines.solvers.linear.tableau import Tableau, all_terms, new_tableau
-from shapesplines.solvers.problem import (
-    TARGET,
-    TOLERANCE,
-    PiecewiseLinear,
-    Problem,
-    Solution,
-    SolverFailure,
-)
-from shapesplines.splines.conditions import Conditions
+from shapesplines.solvers.problem import PiecewiseLinear, SolverFailure
 
-# Every subset inherits the shortest piece, on which the highest derivative can be the inverse of
-# this power of its length. Optima were missed from 1e-12 on, so shorter pieces are rescaled.
-_SHORTEST_POWER = 1e-8
-# A shape that can fail between knots is imposed at these shares of each piece, for a closer bound.
-_CUT_PLACES = np.arange(1, 16) / 16
+#: Knots in ascending order, ends included. A search compares and looks up many such sets.
+Knots = tuple[float, ...]
 
 
 class Trial(NamedTuple):
-    """A lower bound on a subset's loss, in standard units, and its solution if that attains it."""
+    """A lower bound on a subset's loss, in standard units, and the spline that attains it, if any.
 
-    loss: float
-    solution: Solution | None = None
+    That spline, `z`, is stated on all the knots. Its loss is the bound plus the `gap`.
+    """
+
+    bound: float
+    z: np.ndarray | None = None
+    gap: float = 0.0
 
 
 class KnotSubsets:
     """The subsets of `knots`, on which `program` is stated; `z` is any spline near its optimum."""
 
-    def __init__(self, program: QuantileProgram, knots: np.ndarray, z: np.ndarray | None) -> None:
+    def __init__(self, program: QuantileProgram, knots: Knots, z: np.ndarray | None) -> None:
         problem = program.problem([0.0])
+        self.program = program
         self.knots = knots
         self.has_every_row = z is None or is_small(problem)
         if z is not None and not self.has_every_row:
             problem = relaxation(problem, z)
-        if problem.conditions.segments.size:
-            problem = _with_cuts(problem)
-        mesh = program.space.mesh
-        jumps = PiecewiseLinear.uniform(mesh.jump_rows(), 0.0, 0.0)
-        self._problem = replace(problem, penalty=jumps)
-        self._gives_solutions = self.has_every_row
-        if mesh.layout.gaps.min() ** mesh.degree < _SHORTEST_POWER:
-            self._problem = rescale(self._problem)[0]
-            self._gives_solutions = False
-            z = None
-        self._prohibitive = program.largest_lam
+        self._basis = basis = BSplines(problem.layout)
+        jumps = basis.rows(program.space.mesh.jump_rows(), normalise=True, pieces=2)
+        penalty = PiecewiseLinear.uniform(jumps, 0.0, 0.0)
+        self._problem = with_spare_rows(replace(basis.restate(problem), penalty=penalty))
         self._terms = all_terms(self._problem)
-        self._first = new_tableau(self._problem, self._terms, z)
-        self._tableaus: dict[bytes, Tableau] = {}
-        self._trials: dict[bytes, Trial] = {}
-        self.trial(knots, knots)
-        self._first = self._tableaus.get(knots.tobytes(), self._first)
+        self._first = new_tableau(self._problem, self._terms, basis.coefficients(z))
+        self._row_of = {knot: k for k, knot in enumerate(knots[1:-1], problem.loss.rows.size)}
+        self._every_knot = frozenset(knots)
+        self._left_out: frozenset[float] = frozenset()
+        self._solved: dict[Knots, tuple[Tableau, Vertex] | None] = {}
+        if solved := self._optimum(knots, knots):
+            self._first = solved[0]
 
-    def includes(self, knots: np.ndarray) -> bool:
+    def includes(self, knots: Knots) -> bool:
         """Tell whether `knots`, which have the same two ends, are among these."""
-        return set(knots.tolist()) <= set(self.knots.tolist())
+        return self._every_knot.issuperset(knots)
 
-    def trial(self, knots: np.ndarray, near: np.ndarray) -> Trial:
-        """Solve on `knots`, from the optimum on the knots `near` if that is known."""
-        key = knots.tobytes()
-        if key not in self._trials:
-            if not self.includes(knots):
-                return Trial(0.0)
-            tableau = self._tableaus.get(near.tobytes(), self._first).copy()
+    def bound(self, knots: Knots, near: Knots) -> float:
+        """Bound the loss on `knots`, from the optimum on the knots `near` if that is known."""
+        solved = self._optimum(knots, near)
+        return solved[1].objective - solved[1].gap if solved else 0.0
+
+    def trial(self, knots: Knots, near: Knots, cutoff: float = np.inf) -> Trial:
+        """Go on from the `bound` to the optimum, unless its loss proves to exceed `cutoff`."""
+        solved = self._optimum(knots, near)
+        if solved is None:
+            return Trial(0.0)
+        tableau, vertex = solved
+        segments = self._problem.conditions.segments
+        if dips(segments, vertex.z):
+            self._leave_only(knots)
+            tableau = tableau.copy().with_own_rows()
+            with suppress(SolverFailure):
+                vertex = without_dips(self._problem, self._terms, tableau, vertex, cutoff)
+                self._solved[knots] = (tableau, vertex)
+        bound = vertex.objective - vertex.gap
+        # Between very close knots, a jump that matters can be too small for the penalty to stop.
+        jumps = any(tableau.side[self._row_of[knot]] for knot in self._every_knot.difference(knots))
+        if jumps or dips(segments, vertex.z) or not (self.has_every_row and vertex.is_close()):
+            return Trial(bound)
+        return Trial(bound, self._basis.z(vertex.z), vertex.gap)
+
+    def _optimum(self, knots: Knots, near: Knots) -> tuple[Tableau, Vertex] | None:
+        if knots not in self._solved:
+            known = self._solved.get(near)
+            tableau = (known[0] if known else self._first).copy()
+            self._leave_only(knots)
             try:
-                self._trials[key] = self._solved(self.knots.searchsorted(knots), tableau)
-                self._tableaus[key] = tableau
+                self._solved[knots] = (tableau, optimise(self._terms, tableau))
             except SolverFailure:
-                self._trials[key] = Trial(0.0)
-        return self._trials[key]
+                self._solved[knots] = None
+        return self._solved[knots]
 
-    def _solved(self, places: np.ndarray, tableau: Tableau) -> Trial:
-        problem = self._problem
-        terms = self._terms
-        penalties = np.full(self.knots.size, self._prohibitive)
-        penalties[places] = 0.0
-        penalties = penalties[1:-1]
-        of_jumps = slice(problem.loss.rows.size, problem.n_rows)
-        terms.below[of_jumps] = terms.above[of_jumps] = penalties
-        tableau.slopes[of_jumps, 0, 0] = -penalties
-        tableau.slopes[of_jumps, 1, 0] = penalties
-        solution = optimise(problem, terms, tableau)
-        if not solution.gap <= TOLERANCE:
-            raise SolverFailure("the simplex method lost accuracy")
-        z = solution.z
-        residuals = terms.rows(z)
-        of_data = residuals[: of_jumps.start]
-        loss = float(np.maximum(problem.loss.above * of_data, -problem.loss.below * of_data).sum())
-        exact = (
-            self._gives_solutions
-            and penalties @ np.abs(residuals[of_jumps]) <= TARGET * self._prohibitive
-            and residuals[of_jumps.stop :].min(initial=0.0) >= -TARGET
-        )
-        segments = problem.conditions.segments
-        if not exact or (segments.size and segments.dips(z)[1].min() < -TARGET):
-            return Trial(loss)
-        pieces = z.reshape(self.knots.size - 1, -1)[places[:-1]]
-        return Trial(loss, Solution(pieces.ravel(), solution.gap, solution.solver, vertex=True))
-
-
-def _with_cuts(problem: Problem) -> Problem:
-    segments = problem.conditions.segments
-    which = np.repeat(np.arange(segments.size), _CUT_PLACES.size)
-    cuts = segments.rows_at(which, np.tile(_CUT_PLACES, segments.size))
-    return replace(problem, conditions=Conditions.join([problem.conditions, Conditions(cuts)]))
+    def _leave_only(self, knots: Knots) -> None:
+        """Put the prohibitive penalty on the jumps at the other knots, in every tableau."""
+        left_out = self._every_knot.difference(knots)
+        for knot in left_out ^ self._left_out:
+            row = self._row_of[knot]
+            penalty = self.program.largest_lam if knot in left_out else 0.0
+            self._terms.below[row] = self._terms.above[row] = penalty
+            self._first.slopes[row, 0, 0] = -penalty
+            self._first.slopes[row, 1, 0] = penalty
+        self._left_out = left_out

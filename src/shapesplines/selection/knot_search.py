@@ -3,22 +3,21 @@
 import heapq
 import math
 import warnings
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import replace
+from collections.abc import Callable, Collection, Iterable, Iterator
+from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
 from shapesplines.errors import ConvergenceError, SelectionWarning
-from shapesplines.programs.knot_subsets import KnotSubsets, Trial
+from shapesplines.programs.knot_subsets import Knots
 from shapesplines.programs.path import NEGLIGIBLE_RESIDUAL
-from shapesplines.programs.quantile import QuantileFit, QuantileProgram
+from shapesplines.programs.quantile import QuantileProgram
+from shapesplines.programs.regression_splines import Regression, RegressionSplines
 from shapesplines.selection import Selection
 from shapesplines.selection.search import Search
-from shapesplines.solvers.linear.aggregation import FEWEST_ROWS, Outclassed
-from shapesplines.solvers.problem import TOLERANCE, Infeasible
-from shapesplines.splines.knots import quantile_knots
-from shapesplines.splines.mesh import Mesh
-from shapesplines.splines.space import Space
+from shapesplines.solvers.linear.aggregation import Outclassed
+from shapesplines.solvers.problem import Infeasible
 
 # Scores this close are equal but for rounding, and the fewer knots win.
 _TIE = 1e-9
@@ -38,6 +37,11 @@ _SWING = 0.5
 _AIC_PRICE = 2.0
 # Deleting knots one by one costs at least the third power of their number.
 _MOST_KNOTS = 45
+#: So a mesh that has grown beyond so many knots loses several at a time.
+MANY_KNOTS = 20
+# Knots so many places apart have no B-spline in common but at its tails, and hardly interact. On
+# nearly exact data, 3 came within 0.001 of the criterion of one-by-one deletion on average.
+_APART = 3
 
 
 class KnotSearch:
@@ -48,68 +52,54 @@ class KnotSearch:
     """
 
     def __init__(self, program: QuantileProgram, criterion: str) -> None:
-        self._program = program
+        self._splines = RegressionSplines(program)
         self._sample = sample = program.sample
-        self._many_rows = len(sample.merged[0]) >= FEWEST_ROWS
+        self._rows = len(sample)
+        self._degree = program.space.mesh.degree
         self._criterion = criterion
-        self._price = (_AIC_PRICE if criterion == "aic" else np.log(len(sample))) / len(sample)
+        self._price = (_AIC_PRICE if criterion == "aic" else math.log(self._rows)) / self._rows
         self._scores: dict[int, float] = {}
-        self._score = np.inf
-        self._loss = np.inf
-        low = sample.standard_y.min()
-        high = sample.standard_y.max()
-        allowance = _SWING * (high - low) + NEGLIGIBLE_RESIDUAL
-        self._allowed_range = (low - allowance, high + allowance)
+        self._score = math.inf
         self._saturated = False
-        self._subsets: KnotSubsets | None = None
-        # A lower bound on the loss, for all knots that had to be solved for alone.
-        self._least: dict[bytes, float] = {}
-        self.knots = np.zeros(0)
-        self.fit: QuantileFit | None = None
+        self.best: Regression | None = None
 
-    def program_on(self, knots: np.ndarray) -> QuantileProgram:
-        """State the program on other knots; its end pieces still reach every constraint."""
-        space = self._program.space
-        stretched = knots.copy()
-        stretched[0] = space.mesh.knots[0]
-        stretched[-1] = space.mesh.knots[-1]
-        mesh = Mesh(stretched, space.mesh.degree, space.mesh.units)
-        return self._program.with_space(Space(mesh, space.shapes))
+    @property
+    def knots(self) -> Knots:
+        """The best knots; there are none until a fit has been found."""
+        return self.best.knots if self.best else ()
 
-    def result(self) -> Search:
-        """Give the best fit, certified, and the lowest score seen for each number of knots."""
-        fit = self.fit
-        if fit is None or not fit.program.space.violation(fit.solution.z) <= TOLERANCE:
-            fit = self.program_on(self.knots).solve([0.0])
-        scores = self._scores | {self.knots.size: self._score}
+    def result(self, best: Regression) -> Search:
+        """Give the `best` fit, certified, and the lowest score seen for each number of knots."""
+        scores = self._scores | {len(best.knots): self._score}
         sizes = sorted(scores)
         lowest = np.array([scores[size] for size in sizes])
-        return Search(
-            Selection("knots", self._criterion, np.array(sizes), lowest, self.knots.size), fit
-        )
+        selection = Selection("knots", self._criterion, np.array(sizes), lowest, len(best.knots))
+        return Search(selection, self._splines.certified(best))
 
-    def choose_number(self, knots: np.ndarray) -> None:
+    def choose_number(self, knots: Knots) -> None:
         """Step 1: try evenly ranked subsets of `knots`, of every size."""
-        if not self._many_rows:
-            self._subsets = KnotSubsets(self.program_on(knots), knots, None)
-        self.consider(quantile_knots(knots, size) for size in range(knots.size, 1, -1))
+        if not self._splines.many_rows:
+            self._splines.prepare(knots, None)
+        last = len(knots) - 1
+        self.consider(
+            tuple(knots[k * last // pieces] for k in range(pieces + 1))
+            for pieces in range(last, 0, -1)
+        )
 
     def grow(self, size: int, most: int, place: Callable[[int], np.ndarray]) -> int:
         """Go on from `size` knots towards `most`, until twice running they score no better.
 
         Returns the largest number that was tried.
         """
-        misses = min(size - self.knots.size, 1)
+        misses = min(size - len(self.knots), 1)
         while misses < _MISSES and size < min(most, _MOST_KNOTS):
-            size = min(int(np.ceil(size * _GROWTH)), most)
-            misses = 0 if self.consider([place(size)]) else misses + 1
+            size = min(math.ceil(size * _GROWTH), most)
+            misses = 0 if self.consider([tuple(place(size).tolist())]) else misses + 1
         return size
 
     def warn_if_all(self, offered: int) -> None:
         """Warn if the best knots are as many as were `offered`, and more could be had."""
-        if self.fit is None:
-            return
-        if 2 < self.knots.size == offered < self.fit.program.sample.distinct.size:
+        if 2 < len(self.knots) == offered < self._sample.distinct.size:
             message = (
                 f"the criterion chose all {offered} knots on offer; a larger n_knots may fit better"
             )
@@ -118,148 +108,169 @@ class KnotSearch:
     def delete(self) -> None:
         """Step 2: remove the knot whose loss helps most, while any does."""
         least_without = dict.fromkeys(self.knots[1:-1], 0.0)
-        while self.knots.size > 2 and self.consider(self._deletions(least_without)):
-            pass
+        while self.best and len(self.knots) > 2:
+            if self._splines.many_rows and self._drop_unused(self.best):
+                continue
+            if not self.consider(self._deletions(self.best, least_without)):
+                return
 
-    def _deletions(self, least_without: dict[float, float]) -> Iterator[np.ndarray]:
+    def _deletions(self, best: Regression, least_without: dict[float, float]) -> Iterator[Knots]:
         """Give the knots less one, from the most promising, until none can beat the best.
 
         `least_without` has a lower bound on the loss without each knot. Deleting other knots can
         only raise that loss, so a bound is renewed only when it is the lowest (Minoux 1978).
         """
-        if self.fit is None:
-            return
-        knots = self.knots
-        unused = self._unused()
-        # No other knot can go at less cost, though one may at none.
-        if unused.any() and self._many_rows:
-            yield np.delete(knots, unused.argmax())
-            return
-        subsets = self._subsets
-        # Merged rows give good bounds only near the fit that they were merged for.
-        if subsets is None or not subsets.has_every_row or not subsets.includes(knots):
-            program = self.program_on(knots)
-            z = self.fit.program.space.express(self.fit.solution.z, program.space.mesh)
-            self._subsets = subsets = KnotSubsets(program, knots, z)
-        parameters = knots.size - 2 + self.fit.program.space.mesh.degree
-        loss = self._loss
+        knots = best.knots
+        # In small samples the best of these is scored even if it loses.
+        wanted = self._splines.prepare(knots, best)
 
         def entry(k: int, renewed: bool) -> tuple[int, int, bool, float]:
-            score = self._score_of(max(least_without[knots[k]], loss), parameters)
+            score = self._score_of(max(least_without[knots[k]], best.loss), len(knots) - 1)
             return round(score / _CLEAR_MISS), k, renewed, score
 
-        queue = sorted(entry(k, unused[k]) for k in range(1, knots.size - 1))
-        # In small samples the best of these is scored even if it loses.
-        wanted = subsets.has_every_row
+        queue = sorted(entry(k, False) for k in range(1, len(knots) - 1))
         while queue:
             _, k, renewed, score = heapq.heappop(queue)
-            margin = _TIE if self.knots is knots else -_TIE
+            margin = _TIE if self.best is best else -_TIE
             if score >= self._score + margin and not wanted:
                 continue
-            fewer = np.concatenate([knots[:k], knots[k + 1 :]])
+            fewer = knots[:k] + knots[k + 1 :]
             if renewed:
                 wanted = False
                 yield fewer
-                bound = self._least.get(fewer.tobytes(), 0.0)
-            else:
-                bound = subsets.trial(fewer, knots).loss
-            least_without[knots[k]] = max(least_without[knots[k]], bound)
+            least_without[knots[k]] = max(least_without[knots[k]], self._splines.bound(fewer, best))
             if not renewed:
                 heapq.heappush(queue, entry(k, True))
 
-    def _unused(self) -> np.ndarray:
-        """Tell at which knots the best curve is one polynomial, as it is on a plateau."""
-        unused = np.zeros(self.knots.size, np.bool_)
-        if self.fit is not None and self.fit.program.space.mesh.knots.size == unused.size:
-            tops = self.fit.solution.z.reshape(unused.size - 1, -1)[:, -1]
-            unused[1:-1] = np.abs(tops[1:] - tops[:-1]) <= NEGLIGIBLE_RESIDUAL
-        return unused
+    def delete_in_rounds(self) -> None:
+        """Step 2 for many knots: each round removes several, too far apart to interact."""
+        rises: dict[float, float] = {}
+        while (best := self.best) and len(best.knots) > 2:
+            if self._drop_unused(best):
+                continue
+            batch = self._batch(best, rises)
+            if not batch:
+                return
+            while batch and not self.consider([_without(best.knots, batch)]):
+                if len(batch) == 1:
+                    rises[batch[0]] = math.inf
+                batch = batch[: len(batch) // 2]
+
+    def _batch(self, best: Regression, rises: dict[float, float]) -> list[float]:
+        """List knots that could each go, cheapest first, with none near another.
+
+        `rises` has what each knot's removal added to the loss when that was last measured. It
+        seldom falls as other knots go, so it is measured again only when the knot is next in line.
+        """
+        knots = best.knots
+        self._splines.prepare(knots, best)
+
+        def rise(knot: float) -> float:
+            return self._splines.bound(_without(knots, [knot]), best) - best.loss
+
+        if not rises:
+            rises |= {knot: rise(knot) for knot in knots[1:-1]}
+        affordable = self._cutoff(len(knots) - 1) - best.loss
+        places: list[int] = []
+        for k in sorted(range(1, len(knots) - 1), key=lambda k: rises[knots[k]]):
+            if rises[knots[k]] < affordable and all(abs(k - other) >= _APART for other in places):
+                rises[knots[k]] = rise(knots[k])
+                if rises[knots[k]] < affordable:
+                    places.append(k)
+        return [knots[k] for k in places]
+
+    def _drop_unused(self, best: Regression) -> bool:
+        """Remove the knots that the best curve does not need; tell whether there were any."""
+        unused = self._splines.unused(best)
+        for size in range(len(best.knots) - len(unused), len(best.knots)):
+            self._record(size, self._score_of(best.loss, size))
+        if unused:
+            self._keep(best._replace(knots=_without(best.knots, unused)))
+        return bool(unused)
 
     def add(self, x: np.ndarray) -> None:
         """Step 3: add the midpoint that helps most, while any does and has data on both sides."""
         while True:
-            knots = self.knots
+            knots = np.array(self.knots)
             middles = knots[:-1] + (knots[1:] - knots[:-1]) / 2
             left = x.searchsorted(middles) - x.searchsorted(knots[:-1], "right")
             right = x.searchsorted(knots[1:]) - x.searchsorted(middles, "right")
             places = np.flatnonzero((left > 0) & (right > 0))
-            if not self.consider(np.insert(knots, k + 1, middles[k]) for k in places):
+            longer = (np.insert(knots, k + 1, middles[k]) for k in places)
+            if not self.consider(tuple(more.tolist()) for more in longer):
                 return
 
-    def consider(self, candidates: Iterable[np.ndarray]) -> bool:
+    def consider(self, candidates: Iterable[Knots]) -> bool:
         """Keep the best of `candidates` if it beats the best so far; tell whether it did.
 
         A fit that takes several solves is abandoned, unscored, once its loss is known to be too
         large.
         """
-        before = self.fit
-        sample = self._sample
+        before = self.best
         for knots in candidates:
-            program = self.program_on(knots)
-            parameters = knots.size - 1 + program.space.mesh.degree
-            # Replicates that differ cannot all be interpolated, however many the parameters.
-            saturated = min(parameters, sample.distinct.size) > _SATURATED_SHARE * len(sample)
-            if saturated and self.fit is not None and knots.size >= self.knots.size:
+            size = len(knots)
+            if self.best and size >= len(self.knots) and self._is_saturated(size):
                 continue
-            cutoff = np.inf if self._saturated else self._cutoff(parameters)
+            cutoff = math.inf if self._saturated else self._cutoff(size)
             try:
-                fit, loss = self._solve(program, knots, cutoff)
+                found = self._splines.solve(knots, self.best, cutoff)
             except (Infeasible, Outclassed, ConvergenceError):
                 continue
-            score = self._score_of(loss, parameters)
-            if not saturated:
-                self._scores[knots.size] = min(score, self._scores.get(knots.size, np.inf))
-            margin = _TIE if knots.size < self.knots.size else -_TIE
-            better = score < self._score + margin and not self._starts_to_swing(fit)
-            if better or self._saturated:
-                self._score = score
-                self._loss = loss
-                self._saturated = saturated
-                self.knots = knots
-                self.fit = fit
-        return self.fit is not before
+            score = self._score_of(found.loss, size)
+            self._record(size, score)
+            margin = _TIE if size < len(self.knots) else -_TIE
+            if self._saturated or (
+                score < self._score + margin and not self._starts_to_swing(found)
+            ):
+                self._keep(found)
+        return self.best is not before
 
-    def _solve(
-        self, program: QuantileProgram, knots: np.ndarray, cutoff: float
-    ) -> tuple[QuantileFit, float]:
-        if self.fit is not None and knots.size == self.knots.size - 1:
-            needed = self.knots[~self._unused()]
-            if needed.size <= knots.size and set(needed) <= set(knots) <= set(self.knots):
-                z = self.fit.program.space.express(self.fit.solution.z, program.space.mesh)
-                return QuantileFit(program, replace(self.fit.solution, z=z)), self._loss
-        subsets = self._subsets
-        loss, solution = subsets.trial(knots, self.knots) if subsets else Trial(0.0)
-        if solution is not None:
-            return QuantileFit(program, solution), loss
-        key = knots.tobytes()
-        if max(loss, self._least.get(key, 0.0)) > cutoff:
-            raise Outclassed
-        if not (program.space.conditions.segments.size or self._many_rows):
-            cutoff = np.inf  # One solve finds the loss, so nothing is saved by giving up.
-        self._least[key] = cutoff if cutoff < np.inf else 0.0  # It stands if the solve raises.
-        fit = program.solve([0.0], near=self.fit, cutoff=cutoff)
-        units = self._sample.units
-        loss = fit.program.loss(fit.solution.z[None], program.taus[0])[0][0]
-        self._least[key] = loss / (units.weight * units.y_scale)
-        return fit, self._least[key]
+    def _keep(self, found: Regression) -> None:
+        self.best = found
+        self._score = self._score_of(found.loss, len(found.knots))
+        self._saturated = self._is_saturated(len(found.knots))
 
-    def _starts_to_swing(self, fit: QuantileFit) -> bool:
-        return self.fit is not None and self._swings(fit) and not self._swings(self.fit)
+    def _record(self, size: int, score: float) -> None:
+        if not self._is_saturated(size):
+            self._scores[size] = min(score, self._scores.get(size, math.inf))
 
-    def _swings(self, fit: QuantileFit) -> bool:
+    def _is_saturated(self, size: int) -> bool:
+        # Replicates that differ cannot all be interpolated, however many the parameters.
+        parameters = min(self._parameters(size), self._sample.distinct.size)
+        return parameters > _SATURATED_SHARE * self._rows
+
+    def _starts_to_swing(self, found: Regression) -> bool:
+        return self.best is not None and self._swings(found) and not self._swings(self.best)
+
+    def _swings(self, found: Regression) -> bool:
         """Tell whether the curve strays far from the data, as parabolas do on very uneven knots."""
-        x = self._sample.x
-        mesh = fit.program.space.mesh
-        middles = mesh.knots[:-1] + (mesh.knots[1:] - mesh.knots[:-1]) / 2
-        values = mesh.rows(np.minimum(np.maximum(middles, x[0]), x[-1]))(fit.solution.z).tolist()
+        mesh = found.program.space.mesh
+        first, last = self._sample.x.item(0), self._sample.x.item(-1)
+        knots = (mesh.ends[0], *found.knots[1:-1], mesh.ends[1])
+        middles = [min(max(a + (b - a) / 2, first), last) for a, b in pairwise(knots)]
+        values = mesh.rows(np.array(middles))(found.z).tolist()
         low, high = self._allowed_range
-        return bool(min(values) < low or max(values) > high)
+        return min(values) < low or max(values) > high
 
-    def _score_of(self, loss: float, parameters: int) -> float:
-        mean = max(loss / len(self._sample), NEGLIGIBLE_RESIDUAL)
-        return math.log(mean * self._sample.units.y_scale) + self._price * parameters
+    @cached_property
+    def _allowed_range(self) -> tuple[float, float]:
+        low = float(self._sample.standard_y.min())
+        high = float(self._sample.standard_y.max())
+        allowance = _SWING * (high - low) + NEGLIGIBLE_RESIDUAL
+        return low - allowance, high + allowance
 
-    def _cutoff(self, parameters: int) -> float:
-        """Give the loss above which a fit cannot be the best."""
-        mean = math.exp(self._score + _CLEAR_MISS - self._price * parameters)
-        return len(self._sample) * mean / self._sample.units.y_scale
+    def _parameters(self, size: int) -> int:
+        return size - 1 + self._degree
+
+    def _score_of(self, loss: float, size: int) -> float:
+        mean = max(loss / self._rows, NEGLIGIBLE_RESIDUAL)
+        return math.log(mean * self._sample.units.y_scale) + self._price * self._parameters(size)
+
+    def _cutoff(self, size: int) -> float:
+        """Give the loss above which a fit on so many knots cannot be the best."""
+        mean = math.exp(self._score + _CLEAR_MISS - self._price * self._parameters(size))
+        return self._rows * mean / self._sample.units.y_scale
+
+
+def _without(knots: Knots, gone: Collection[float]) -> Knots:
+    return tuple(knot for knot in knots if knot not in gone)

@@ -12,6 +12,7 @@ from shapesplines.solvers.cutting import solve_with_cuts
 from shapesplines.solvers.interior.predictor_corrector import solve_interior
 from shapesplines.solvers.linear import rescaled as rescaled_simplex
 from shapesplines.solvers.linear.aggregation import solve_aggregated
+from shapesplines.solvers.linear.b_splines import solve_in_b_splines, suits_b_splines
 from shapesplines.solvers.linear.simplex import solve_simplex
 from shapesplines.solvers.problem import TOLERANCE, Infeasible, Problem, Solution, SolverFailure
 from shapesplines.solvers.quadratic import rescaled as rescaled_active_set
@@ -97,10 +98,10 @@ def solve_linear(
     may be raised once the objective is known to exceed `cutoff`. With `vertex`, the simplex
     method is used whatever the size.
     """
-    solver = solve_simplex if vertex or _suits_simplex(problem, start) else solve_interior
-    return solve_with_cuts(
-        partial(solve_aggregated, solver, cutoff=cutoff, residual=residual), problem, start
-    )
+    if vertex or _suits_simplex(problem, start):
+        return solve_aggregated(solve_simplex, problem, start, cutoff, residual)
+    interior = partial(solve_aggregated, solve_interior, cutoff=cutoff, residual=residual)
+    return solve_with_cuts(interior, problem, start)
 
 
 def _suits_simplex(problem: Problem, start: np.ndarray | None) -> bool:
@@ -127,6 +128,9 @@ def linear_attempts(
         attempts.append(partial(solve_with_cuts, rescaled, problem, None))
         if _suits_simplex(problem, None) and badly_scaled(problem):
             attempts.reverse()
+    if suits_b_splines(problem) and _suits_simplex(problem, start):
+        arguments = (solve_in_b_splines, problem, start, cutoff, residual)
+        attempts.insert(0, partial(solve_aggregated, *arguments))
     return attempts
 
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from shapesplines.compiling import scalar_subroutine
+from shapesplines.compiling.vectors import dot_rows
 from shapesplines.solvers.linear.tableau import INFINITE_SLOPE, Tableau, apply_row
 from shapesplines.solvers.problem import TOLERANCE
 from shapesplines.splines.rows import Rows
@@ -29,6 +30,17 @@ def duality_gap(
     for i in range(duals.size):
         side = int(tableau.side[i] > 0)
         duals[i] = slopes[i, side, 0] + t * slopes[i, side, 1]
+    # Stationarity: rounding in the edges leaves the multipliers out of balance, and so in doubt.
+    imbalance = tableau.imbalance
+    for column in range(z.size):
+        imbalance[column] = tableau.gradient[0, column] + t * tableau.gradient[1, column]
+    for j in range(tableau.basic.size):
+        row = tableau.basic[j]
+        y = tableau.multipliers[0, j] + t * tableau.multipliers[1, j]
+        for w in range(rows.value.shape[1] if row >= 0 else 0):
+            imbalance[rows.columns[row, w]] += y * rows.value[row, w]
+    doubt = tableau.coordinates
+    dot_rows(tableau.edges, doubt.size, imbalance, doubt)
     # Dual feasibility: each basic multiplier should lie between its row's slopes.
     of_terms = of_constraints = largest_share = 0.0
     for j in range(tableau.basic.size):
@@ -38,7 +50,7 @@ def duality_gap(
         slope = 0.0
         if row >= 0:
             duals[row] = y
-            excess = max(y - above[row], -below[row] - y, 0.0)
+            excess = max(max(y - above[row], -below[row] - y) + abs(doubt[j]), 0.0)
             slope = above[row] if y > 0 else below[row]
         # The excess is gained for each unit of step, and a step may move g by one.
         movement = 1.0

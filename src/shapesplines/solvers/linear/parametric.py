@@ -11,7 +11,7 @@ import numpy as np
 from shapesplines.compiling import scalar_kernel, scalar_subroutine
 from shapesplines.solvers.linear.duality import breaks_a_constraint, duality_gap
 from shapesplines.solvers.linear.line_search import pivot
-from shapesplines.solvers.linear.simplex import optimise
+from shapesplines.solvers.linear.simplex import descend
 from shapesplines.solvers.linear.tableau import (
     Tableau,
     all_terms,
@@ -59,19 +59,21 @@ def trace(at_zero: Problem, at_one: Problem, start: float, stop: float, skip: fl
     scratch = np.empty((3, terms.rows.size))
     count = 0
     t = start
+    stuck = False
     costs = (terms.below, terms.above, change.below, change.above)
     for _ in range(_MOST_PIVOTS_FOR_A_ROW * terms.rows.size + _SPARE_PIVOTS):
         if count == found.gap.size:
             found = Trace(*(np.concatenate([part, part]) for part in found))
-        optimise(at_zero, terms, tableau, t)
+        descend(terms, tableau, t, afresh=stuck)
         before = (count, t)
         count, t, finished = _follow(
             tableau, costs, scratch, found, count, t, stop, skip, at_zero.floor
         )
         if finished:
             return Trace(*(part[:count][::-1].copy() for part in found))
-        if (count, t) == before or np.isnan(t):
+        if ((count, t) == before and stuck) or np.isnan(t):
             break
+        stuck = (count, t) == before
     raise SolverFailure("the parametric simplex method lost accuracy along the path")
 
 

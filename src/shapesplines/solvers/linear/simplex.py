@@ -4,13 +4,17 @@ A vertex of the `tableau` is optimal when each basic row's multiplier lies betwe
 slopes. Otherwise the edge that descends most steeply is followed (Goldfarb & Reid 1977).
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from shapesplines.compiling import inlined, scalar_kernel, scalar_subroutine, vector_subroutine
+from shapesplines.solvers.linear.cuts import cut_dips, spare_rows, with_spare_rows
 from shapesplines.solvers.linear.duality import duality_gap
 from shapesplines.solvers.linear.line_search import pivot
 from shapesplines.solvers.linear.tableau import (
     INFINITE_SLOPE,
+    OFFSET_PERTURBATION,
     Tableau,
     all_terms,
     find_multipliers,
@@ -22,6 +26,7 @@ from shapesplines.solvers.linear.tableau import (
 )
 from shapesplines.solvers.problem import (
     TARGET,
+    TOLERANCE,
     Infeasible,
     PiecewiseLinear,
     Problem,
@@ -39,36 +44,86 @@ _GIVE_UP_AFTER = (200, 2000)
 _CHASING_ROUNDING_AFTER = (10, 100)
 _REFRESH_EVERY = (1, 100)
 _REFACTORISE_AFTER = (1, 50)
-# What a descent is for. The first gives up at once if its start breaks a constraint.
+# A few rounds reach any tolerance, unless rounding is in the way.
+_MOST_ROUNDS_OF_CUTS = 40
+# What a descent is for. The first gives up at once if its start breaks a constraint. The second
+# minimises the violations alone, and begins with new edges, free of any earlier small pivot.
 _OPTIMUM_IF_FEASIBLE, _FEASIBILITY, _OPTIMUM = range(3)
 # What it gives in place of its count of pivots, if it fails.
 _INFEASIBLE_START = -1
 _KEPT_PIVOTING = -2
 
 
+class Vertex(NamedTuple):
+    """An optimum, with its multipliers, its objective, and its absolute duality gap."""
+
+    z: np.ndarray
+    duals: np.ndarray
+    objective: float
+    gap: float
+
+    def is_close(self) -> bool:
+        """Tell whether the gap is within the tolerance, or no more than perturbation explains."""
+        return self.gap <= TOLERANCE * self.objective + OFFSET_PERTURBATION * self.duals.size
+
+
 def solve_simplex(problem: Problem, start: np.ndarray | None = None) -> Solution:
-    """Solve a problem with no squares and no polynomial conditions, from any spline `start`."""
+    """Solve a problem with no squares, from any spline `start`."""
+    problem = with_spare_rows(problem)
     terms = all_terms(problem)
-    return optimise(problem, terms, new_tableau(problem, terms, start))
+    tableau = new_tableau(problem, terms, start)
+    z, duals, objective, gap = without_dips(problem, terms, tableau, optimise(terms, tableau))
+    return Solution(z, gap / max(objective, problem.floor), "simplex", vertex=True, duals=duals)
 
 
-def optimise(
-    problem: Problem, terms: PiecewiseLinear, tableau: Tableau, t: float = 0.0
-) -> Solution:
+def without_dips(
+    problem: Problem,
+    terms: PiecewiseLinear,
+    tableau: Tableau,
+    vertex: Vertex,
+    cutoff: float = np.inf,
+) -> Vertex:
+    """Go on from the tableau's `vertex` until no segment dips, or the objective passes `cutoff`.
+
+    The problem must come from `with_spare_rows`. The tableau's rows are overwritten.
+    """
+    segments = problem.conditions.segments
+    if not segments.size:
+        return vertex
+    cuts = (segments.scratch(), tableau.rows, tableau.offset, tableau.side, spare_rows(problem))
+    turn = 0
+    for _ in range(_MOST_ROUNDS_OF_CUTS):
+        place, depth = segments.dips(vertex.z)
+        if depth.min() >= -TARGET or vertex.objective - vertex.gap > cutoff:
+            return vertex
+        turn = cut_dips(segments, vertex.z, place, depth, *cuts, turn)
+        vertex = optimise(terms, tableau, afresh=True)
+    raise SolverFailure("the cutting planes did not close in on the shape")
+
+
+def optimise(terms: PiecewiseLinear, tableau: Tableau, afresh: bool = False) -> Vertex:
     """Move the tableau to the optimum, or raise. `terms` has the true slopes, for the gap.
 
-    A start that breaks a constraint is first mended by minimising the violations alone.
+    If the gap is too large, rounding in the edges is the likely cause, and they are made `afresh`.
     """
+    vertex = descend(terms, tableau, 0.0, afresh)
+    return vertex if vertex.is_close() else descend(terms, tableau, 0.0, afresh=True)
+
+
+def descend(terms: PiecewiseLinear, tableau: Tableau, t: float, afresh: bool) -> Vertex:
+    """Pivot until no edge descends. A start that breaks a constraint is mended first."""
     z = np.empty(tableau.z.size)
-    duals = np.empty(terms.rows.size)
+    duals = np.empty(tableau.side.size)
     shared = (terms.below, terms.above, z, duals)
-    pivots, objective, gap = _solve(tableau, t, _OPTIMUM_IF_FEASIBLE, *shared)
+    pivots = _INFEASIBLE_START
+    if not afresh:
+        pivots, objective, gap = _solve(tableau, t, _OPTIMUM_IF_FEASIBLE, *shared)
     if pivots == _INFEASIBLE_START:
         constraints = terms.below == INFINITE_SLOPE
-        violations = np.zeros_like(tableau.slopes)
-        violations[constraints, 0, 0] = -1.0
+        violations = np.zeros(tableau.slopes.shape)
+        violations[:, 0, 0] -= constraints
         pivots, _, _ = _solve(tableau._replace(slopes=violations), 0.0, _FEASIBILITY, *shared)
-        worst = -tableau.residual[constraints].min()
+        worst = -tableau.residual.min(where=constraints, initial=0.0)
         if pivots != _KEPT_PIVOTING and worst > _CLEARLY_INFEASIBLE:
             raise Infeasible("the simplex method found the constraints infeasible")
         if not worst <= TARGET:
@@ -76,7 +131,7 @@ def optimise(
         pivots, objective, gap = _solve(tableau, t, _OPTIMUM, *shared)
     if pivots == _KEPT_PIVOTING:
         raise SolverFailure("the simplex method kept pivoting")
-    return Solution(z, gap / max(objective, problem.floor), "simplex", vertex=True, duals=duals)
+    return Vertex(z, duals, objective, gap)
 
 
 @scalar_kernel
@@ -107,7 +162,7 @@ def _solve(
 def _descend(tableau: Tableau, t: float, aim: int) -> int:
     """Pivot until no edge descends. An optimum is made a vertex, even along flat edges."""
     p = tableau.basic.size
-    if not refresh(tableau, False) and aim == _OPTIMUM_IF_FEASIBLE:
+    if not refresh(tableau, aim == _FEASIBILITY) and aim == _OPTIMUM_IF_FEASIBLE:
         return _INFEASIBLE_START
     fresh = True
     for iteration in range(1, _pivots(_GIVE_UP_AFTER, p)):

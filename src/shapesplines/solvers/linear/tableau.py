@@ -37,7 +37,7 @@ _ROUNDING = 1e-14
 _LEAST_COLUMN_WEIGHT = 1e-12
 # Rows and untied edges have entries of about one, so a row of the start that moves by less than
 # this along every edge all but depends on those that are tied already.
-_LEAST_STARTING_PIVOT = 1e-7
+_LEAST_STARTING_PIVOT = 1e-4
 
 
 class Tableau(NamedTuple):
@@ -63,11 +63,18 @@ class Tableau(NamedTuple):
     candidate: np.ndarray
     marks: np.ndarray  # scratch, one for each edge
     coordinates: np.ndarray  # likewise
+    imbalance: np.ndarray  # scratch, one for each column
 
     def copy(self) -> "Tableau":
-        """Give a state that can be moved on, and its slopes changed, without harm to this one."""
-        moving = ("slopes", "edges", "basic", "z", "side")
-        return self._replace(**{name: getattr(self, name).copy() for name in moving})
+        """Give a state that can be moved on without harm to this one; they share their slopes."""
+        return self._replace(
+            edges=self.edges.copy(), basic=self.basic.copy(), z=self.z.copy(), side=self.side.copy()
+        )
+
+    def with_own_rows(self) -> "Tableau":
+        """Give the same state, with rows that can be overwritten without harm to its copies."""
+        rows = Rows(*(part.copy() for part in self.rows))
+        return self._replace(rows=rows, offset=self.offset.copy())
 
 
 def all_terms(problem: Problem) -> PiecewiseLinear:
@@ -109,6 +116,7 @@ def new_tableau(
         candidate=np.empty(count + 1, np.int64),
         marks=np.empty(len(basis), np.int64),
         coordinates=np.empty(len(basis)),
+        imbalance=np.empty(z.size),
     )
     if change:
         slopes[:, 0, 1] = -change.below
@@ -239,6 +247,7 @@ def tie_zero_rows(tableau: Tableau) -> None:
 
     The rows of the loss are left out if they form a plateau, or if the start is no fit but the
     constant zero. They then meet it only because y is tied, and can make a nearly singular basis.
+    Rows that cost nothing are left out too.
     """
     rows = tableau.rows
     is_a_fit = False
@@ -247,7 +256,9 @@ def tie_zero_rows(tableau: Tableau) -> None:
     count = 0
     of_data = 0
     for i in range(rows.offset.size):
-        if abs(apply_row(rows, i, tableau.z) - rows.offset[i]) < OFFSET_PERTURBATION:
+        is_free = tableau.slopes[i, 0, 0] == tableau.slopes[i, 0, 1] == tableau.slopes[i, 1, 0]
+        is_zero = abs(apply_row(rows, i, tableau.z) - rows.offset[i]) < OFFSET_PERTURBATION
+        if is_zero and not is_free:
             tableau.candidate[count] = i
             count += 1
             of_data += i < tableau.data
