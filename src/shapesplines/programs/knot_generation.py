@@ -54,6 +54,11 @@ _KNOTS_FOR_A_KNOWN_BEND = 70
 _KNOTS_KEPT = 64
 
 
+# The interior-point method's rounds are dear, but their cost hardly depends on the knots. So each
+# knot that joins brings so many others on either side, for that one fit.
+_COMPANIONS = 6
+
+
 class Near(NamedTuple):
     """A solution close to the optimum, and the knots that proved it if it was not a vertex."""
 
@@ -91,59 +96,85 @@ def solve_on_few_knots(
     x: np.ndarray,
     lams: Sequence[float],
     near: Near | None = None,
-) -> tuple[Space, Problem, Solution]:
-    """Minimise ``build(full)`` on some of its knots.
+) -> tuple[Space, Problem, Solution, np.ndarray]:
+    """Minimise ``build(full)`` on some of its knots, and list those that a similar fit may need.
 
     Each curve has one of `lams`, and a row of the loss for each sorted `x`.
     """
     knots = full.mesh.knots
-    places = np.arange(knots.size)
-    chosen = np.zeros(knots.size, np.bool_)
-    first = _FEWEST_KNOTS
-    if near is None:
-        first = max(first, int(min(_expected_bends(x.size, min(lams)), knots.size)))
-    elif near.generated is not None:
-        chosen[knots.searchsorted(near.generated)] = True
-    else:
-        known = near.space.mesh.knots
-        chosen[knots.searchsorted(known if known.size < _KNOTS_KEPT else _bends(near))] = True
-    chosen[quantile_knots(places, first)] = True
-    if anchors(full.shapes):
-        chosen[around_anchors(knots, full.shapes)] = True
-    allowed = _allowed_bends(full)
-    scale = full.mesh.units.x_scale
     # On a plateau of the data the multipliers are not unique. Those of a vertex are extreme, and
     # ask for knot after knot that does not help; the interior-point method's are in the middle.
     interior = near is not None and near.generated is not None
+    bends = _bends(near).size if near else int(min(_expected_bends(x.size, min(lams)), knots.size))
+    chosen = _first_knots(full, 0 if near else bends, near)
+    companions = np.zeros(knots.size, np.bool_)
+    allowed = _allowed_bends(full)
+    scale = full.mesh.units.x_scale
     for round_ in range(_MOST_ROUNDS):
-        coarse = knots[chosen]
+        on_mesh = chosen | companions
+        if np.count_nonzero(on_mesh) >= _FULL_MESH_BEYOND * knots.size:
+            on_mesh = chosen.copy()
+        coarse = knots[on_mesh]
         space = full.with_knots(coarse) if coarse.size < _FULL_MESH_BEYOND * knots.size else full
         problem = build(space)
         start = None if near is None else near.space.express(near.z, space.mesh)
         attempts = dispatch.linear_attempts(problem, start)
         if interior and space is not full:
-            attempts.insert(0, partial(solve_aggregated, solve_interior, problem, start))
+            # Most of the knots only prove the optimum, so fewer rows need be kept apart for them.
+            used = len(lams) * min(_FEWEST_KNOTS + bends, coarse.size)
+            merging = partial(solve_aggregated, parameters=used)
+            attempts.insert(0, partial(merging, solve_interior, problem, start))
         try:
             solution = dispatch.first_optimal(problem, attempts)
         except Infeasible:
             if space is full:
                 raise
-            chosen[quantile_knots(places, int(coarse.size / _FULL_MESH_BEYOND))] = True
+            chosen |= _first_knots(full, int(coarse.size / _FULL_MESH_BEYOND), None)
             continue
         if space is full:
-            return space, problem, solution
+            return space, problem, solution, knots
         of_bends, of_slopes = _multipliers(problem, solution.duals)
         of_data = solution.duals[: len(lams) * x.size].reshape(len(lams), -1)
         excess = max(
-            _price(knots, allowed, coarse, x, scale, lam, data, bends, slopes, chosen)
-            for lam, data, bends, slopes in zip(lams, of_data, of_bends, of_slopes, strict=True)
+            _price(knots, allowed, coarse, x, scale, lam, *multipliers, chosen)
+            for lam, *multipliers in zip(lams, of_data, of_bends, of_slopes, strict=True)
         )
         if excess <= _EXCESS:
-            return space, problem, replace(solution, gap=solution.gap + excess)
+            return space, problem, replace(solution, gap=solution.gap + excess), knots[chosen]
         if round_ and start is not None:
-            interior |= np.abs(solution.z - start).max() <= TARGET
+            interior |= bool(np.abs(solution.z - start).max() <= TARGET)
+        if interior:
+            companions[_around(chosen & ~on_mesh, on_mesh)] = True
         near = Near(space, solution.z)
     raise SolverFailure("knots kept joining the mesh")
+
+
+def _first_knots(full: Space, count: int, near: Near | None) -> np.ndarray:
+    """Mark at least `count` knots, evenly in rank, and those that a similar fit needed."""
+    knots = full.mesh.knots
+    chosen = np.zeros(knots.size, np.bool_)
+    chosen[quantile_knots(np.arange(knots.size), max(count, _FEWEST_KNOTS))] = True
+    if anchors(full.shapes):
+        chosen[around_anchors(knots, full.shapes)] = True
+    if near is not None:
+        known = near.space.mesh.knots
+        chosen[knots.searchsorted(known if known.size < _KNOTS_KEPT else _bends(near))] = True
+        if near.generated is not None:
+            chosen[knots.searchsorted(near.generated)] = True
+    return chosen
+
+
+def _around(new: np.ndarray, old: np.ndarray) -> np.ndarray:
+    """List places on both sides of each `new` knot, as far as the nearer `old` one.
+
+    The bend that a new knot stands for lies among these, since m(t) is about a parabola there.
+    """
+    peaks = np.flatnonzero(new)
+    ends = np.flatnonzero(old)
+    after = ends.searchsorted(peaks)
+    reach = np.minimum(peaks - ends[after - 1], ends[after] - peaks)
+    steps = np.arange(-_COMPANIONS, _COMPANIONS + 1)
+    return peaks[:, None] + reach[:, None] * steps // (_COMPANIONS + 1)
 
 
 def _allowed_bends(space: Space) -> np.ndarray:

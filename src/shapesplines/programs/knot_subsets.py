@@ -46,9 +46,8 @@ class KnotSubsets:
         if z is not None and not self.has_every_row:
             problem = relaxation(problem, z)
         self._basis = basis = BSplines(problem.layout)
-        jumps = basis.rows(program.space.mesh.jump_rows(), normalise=True, pieces=2)
-        penalty = PiecewiseLinear.uniform(jumps, 0.0, 0.0)
-        self._problem = with_spare_rows(replace(basis.restate(problem), penalty=penalty))
+        jumps = PiecewiseLinear.uniform(program.space.mesh.jump_rows(), 0.0, 0.0)
+        self._problem = with_spare_rows(basis.restate(replace(problem, penalty=jumps)))
         self._terms = all_terms(self._problem)
         self._first = new_tableau(self._problem, self._terms, basis.coefficients(z))
         self._row_of = {knot: k for k, knot in enumerate(knots[1:-1], problem.loss.rows.size)}

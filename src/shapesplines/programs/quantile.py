@@ -12,6 +12,9 @@ from shapesplines.programs.knot_generation import Near, generation_is_faster, so
 from shapesplines.sample import Sample
 from shapesplines.shapes import Integral, periodicity
 from shapesplines.solvers import dispatch
+from shapesplines.solvers.linear.aggregation import solve_aggregated
+from shapesplines.solvers.linear.b_splines import solve_in_b_splines
+from shapesplines.solvers.linear.simplex import solve_simplex
 from shapesplines.solvers.problem import (
     GAP_FLOOR,
     TARGET,
@@ -38,6 +41,8 @@ _DERIVATIVE_ROUNDING = 100
 _LARGEST_LAM_FOR_A_ROW = 100.0
 # An interior optimum bends a little at every knot. Each of these is tried as the least real bend.
 _LEAST_BENDS = (1e-5, 1e-8)
+# With more parameters, the cheaper pivots of B-splines pay for restating a problem.
+_B_SPLINES_FROM = 50
 
 
 class QuantileFit(NamedTuple):
@@ -267,14 +272,14 @@ class QuantileProgram:
             return None
         x = self.sample.merged[0].x
         try:
-            space, problem, solution = solve_on_few_knots(
+            space, problem, solution, needed = solve_on_few_knots(
                 lambda space: self.with_space(space).problem(lams), self.space, x, lams, similar
             )
         except SolverFailure:
             return None
         if not solution.gap <= TOLERANCE:
             return None
-        generated = None if solution.vertex else space.mesh.knots
+        generated = None if solution.vertex else needed
         return QuantileFit(self.with_space(space), solution, generated), problem
 
     def _start(self, near: QuantileFit, problem: Problem) -> np.ndarray:
@@ -316,8 +321,10 @@ def _cross_over(fit: QuantileFit, whole: Problem, lams: Sequence[float]) -> Quan
             break
         reduced = program.with_space(program.space.with_knots(mesh.knots[kept]))
         problem = reduced.problem(lams)
+        many = problem.layout.dimension > _B_SPLINES_FROM and not problem.layout.extra
+        simplex = solve_in_b_splines if many else solve_simplex
         try:
-            vertex = dispatch.solve_linear(problem, reduced._start(fit, problem), vertex=True)
+            vertex = solve_aggregated(simplex, problem, reduced._start(fit, problem))
         except SolverFailure:
             continue
         rise = (problem.objective(vertex.z) - objective) / max(objective, whole.floor)

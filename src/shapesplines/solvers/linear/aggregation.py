@@ -63,36 +63,42 @@ def solve_aggregated(
     start: np.ndarray | None,
     cutoff: float = np.inf,
     residual: np.ndarray | None = None,
+    parameters: int | None = None,
 ) -> Solution:
     """Solve `problem` through small ones. The loss must list rows on the same columns together.
 
     The first partition follows the `residual` of any good fit, by default that of `start`.
+    It suits a fit that uses so many `parameters`, by default all of them.
     """
-    if is_small(problem):
+    parameters = parameters or problem.layout.dimension
+    if is_small(problem, parameters):
         solution = solver(problem, start)
         if cutoff < np.inf and solution.gap <= TOLERANCE and problem.objective(solution.z) > cutoff:
             raise Outclassed
         return solution
     start = _pilot(solver, problem) if start is None else start
     residual = problem.loss.rows(start) if residual is None else residual
-    return _rounds(solver, problem, start, residual, cutoff, TARGET / 10)
+    return _rounds(solver, problem, start, residual, parameters, cutoff, TARGET / 10)
 
 
 def relaxation(problem: Problem, z: np.ndarray) -> Problem:
     """Give a small problem whose objective is nowhere above that of `problem`, and equal near z."""
     residual = problem.loss.rows(z)
-    merged, _ = _merged(problem, residual, _kept(problem), np.zeros(residual.size, np.bool_))
+    parameters = problem.layout.dimension
+    kept = _kept(problem, parameters)
+    merged, _ = _merged(problem.loss, residual, parameters, kept, np.zeros(residual.size, np.bool_))
     return replace(problem, loss=merged)
 
 
-def _kept(problem: Problem) -> int:
+def _kept(problem: Problem, parameters: int) -> int:
     """Give the number of rows to keep apart: those within about a standard error of the fit."""
-    return int(_KEPT_APART * np.sqrt(problem.loss.rows.size * problem.layout.dimension))
+    return int(_KEPT_APART * np.sqrt(problem.loss.rows.size * parameters))
 
 
-def is_small(problem: Problem) -> bool:
+def is_small(problem: Problem, parameters: int | None = None) -> bool:
     """Tell whether merging rows would cost more than it saves."""
-    return problem.loss.rows.size < max(FEWEST_ROWS, 2 * _kept(problem))
+    count = problem.loss.rows.size
+    return count < FEWEST_ROWS or count < 2 * _kept(problem, parameters or problem.layout.dimension)
 
 
 def _pilot(solver: Solver, problem: Problem) -> np.ndarray:
@@ -104,7 +110,8 @@ def _pilot(solver: Solver, problem: Problem) -> np.ndarray:
     if is_small(thinned):
         return solver(thinned, None).z
     start = _pilot(solver, thinned)
-    return _rounds(solver, thinned, start, thinned.loss.rows(start), np.inf, np.inf).z
+    residual = thinned.loss.rows(start)
+    return _rounds(solver, thinned, start, residual, problem.layout.dimension, np.inf, np.inf).z
 
 
 def _rounds(
@@ -112,16 +119,17 @@ def _rounds(
     problem: Problem,
     start: np.ndarray,
     residual: np.ndarray,
+    parameters: int,
     cutoff: float,
     allowed: float,
 ) -> Solution:
     loss = problem.loss
-    kept = _kept(problem)
+    kept = _kept(problem, parameters)
     count = loss.rows.size
     apart = np.zeros(count, np.bool_)
     best = np.inf
     for attempt in range(_MOST_ROUNDS):
-        merged, group = _merged(problem, residual, kept, apart)
+        merged, group = _merged(loss, residual, parameters, kept, apart)
         small = replace(problem, loss=merged)
         solution = solver(small, start)
         bound = small.objective(solution.z)
@@ -147,7 +155,7 @@ def _rounds(
 
 
 def _merged(
-    problem: Problem, residual: np.ndarray, kept: float, apart: np.ndarray
+    loss: PiecewiseLinear, residual: np.ndarray, parameters: int, kept: float, apart: np.ndarray
 ) -> tuple[PiecewiseLinear, np.ndarray]:
     """Add about `kept` of the nearest rows to those `apart`, and merge the others."""
     some = np.abs(residual[:: 1 + residual.size // _QUANTILE_SAMPLE])
@@ -158,8 +166,7 @@ def _merged(
         some = off_the_fit
     rank = min(max(rank, 0), some.size - 1)
     radius = max(np.partition(some, rank)[rank], _ON_THE_FIT)
-    loss = problem.loss
-    run = 1 + residual.size // (_RUNS_PER_PARAMETER * problem.layout.dimension)
+    run = 1 + residual.size // (_RUNS_PER_PARAMETER * parameters)
     group = np.empty(residual.size, np.uint32)
     slots = np.empty(2 * _SHELLS + 1, np.int64)
     groups = _group(loss.rows.columns, residual, radius, run, plateau, apart, slots, group)

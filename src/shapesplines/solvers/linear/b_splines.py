@@ -15,6 +15,8 @@ from shapesplines.splines.layout import Layout
 from shapesplines.splines.nonnegativity import Segments
 from shapesplines.splines.rows import Rows
 
+_NO_NORMS = np.zeros(0)
+
 
 def suits_b_splines(problem: Problem) -> bool:
     """Tell whether the unknowns are linear or quadratic splines that bear no penalty."""
@@ -23,7 +25,7 @@ def suits_b_splines(problem: Problem) -> bool:
 
 
 def solve_in_b_splines(problem: Problem, start: np.ndarray | None = None) -> Solution:
-    """Solve a problem that `suits_b_splines`. Only the loss's multipliers are given."""
+    """Solve for splines without extra numbers. Only the loss's multipliers are given."""
     basis = BSplines(problem.layout)
     solution = solve_simplex(basis.restate(problem), basis.coefficients(start))
     duals = solution.duals[: problem.loss.rows.size]
@@ -55,26 +57,33 @@ class BSplines:
         return found.ravel()
 
     def restate(self, problem: Problem) -> Problem:
-        """State a problem for the coefficients, with a largest entry of one in each constraint."""
+        """State a problem for the coefficients. Rows other than the loss's get a size of one."""
         conditions = problem.conditions
-        inequalities = self.rows(conditions.one_sided(), normalise=True)
+        inequalities, _ = self._normalised(conditions.one_sided())
         loss = problem.loss
+        penalty = problem.penalty
+        priced, norms = self._normalised(penalty.rows, pieces=2)
         return Problem(
             Layout(np.zeros(0), 0, curves=0, extra=self._layout.dimension),
             Conditions(inequalities, segments=self._segments(conditions.segments)),
             problem.floor,
             lambda coefficients: problem.violation(self.z(coefficients)),
-            PiecewiseLinear(self.rows(loss.rows), loss.below, loss.above),
+            PiecewiseLinear(self._rows(loss.rows), loss.below, loss.above),
+            PiecewiseLinear(priced, penalty.below * norms, penalty.above * norms),
         )
 
-    def rows(self, rows: Rows, normalise: bool = False, pieces: int = 1) -> Rows:
+    def _normalised(self, rows: Rows, pieces: int = 1) -> tuple[Rows, np.ndarray]:
+        norms = np.ones(rows.size)
+        return self._rows(rows, pieces, norms), norms
+
+    def _rows(self, rows: Rows, pieces: int = 1, norms: np.ndarray = _NO_NORMS) -> Rows:
         """Rewrite rows for the coefficients; `pieces` is a guess of how many one row reads."""
         if not rows.size:
             return rows
         shape = (rows.size, pieces * self.z.value.shape[1])
         new = Rows(np.zeros(shape, np.int32), np.zeros(shape), rows.offset.copy())
-        needed = _substitute(rows.columns, rows.value, *self.z[:2], *new, normalise)
-        return new if needed <= pieces else self.rows(rows, normalise, needed)
+        needed = _substitute(rows.columns, rows.value, *self.z[:2], *new, norms)
+        return new if needed <= pieces else self._rows(rows, needed, norms)
 
     def _segments(self, segments: Segments) -> Segments:
         if not segments.size:
@@ -82,7 +91,7 @@ class BSplines:
         count, powers, width = segments.value.shape
         columns = segments.columns.repeat(powers, axis=0)
         value = np.ascontiguousarray(segments.value).reshape(-1, width)
-        rows = self.rows(Rows(columns, value, np.zeros(len(value))))
+        rows = self._rows(Rows(columns, value, np.zeros(len(value))))
         return segments._replace(
             columns=rows.columns[::powers].copy(), value=rows.value.reshape(count, powers, -1)
         )
@@ -120,9 +129,12 @@ def _substitute(
     new_columns: np.ndarray,
     new_value: np.ndarray,
     offset: np.ndarray,
-    normalise: bool,
+    norms: np.ndarray,
 ) -> int:
-    """Fill in the new rows as far as there is room, and give the most pieces that one reads."""
+    """Fill in the new rows as far as there is room, and give the most pieces that one reads.
+
+    Unless `norms` is empty, each row is divided by its largest entry, which is put there.
+    """
     width = z_value.shape[1]
     widest = 0
     for i in range(offset.size):
@@ -139,9 +151,10 @@ def _substitute(
                 new_value[i, place] += value[i, w] * z_value[entry, j]
         widest = max(widest, end)
         largest = 0.0
-        for w in range(new_value.shape[1] if normalise else 0):
+        for w in range(new_value.shape[1] if norms.size else 0):
             largest = max(largest, abs(new_value[i, w]))
         if largest > 0.0:
+            norms[i] = largest
             offset[i] /= largest
             for w in range(new_value.shape[1]):
                 new_value[i, w] /= largest
