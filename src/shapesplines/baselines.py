@@ -26,12 +26,14 @@ from shapesplines.shapes import (
     Turning,
     parse_shape,
 )
+from shapesplines.sharing import shared
 from shapesplines.solvers.dispatch import certified, quadratic_attempts
 from shapesplines.solvers.problem import GAP_FLOOR, Problem, Solution
 from shapesplines.solvers.quadratic.active_set import solve_once
-from shapesplines.solvers.quadratic.demmler_reinsch import decompose
+from shapesplines.solvers.quadratic.demmler_reinsch import DemmlerReinsch, decompose
 from shapesplines.splines.conditions import Conditions
 from shapesplines.splines.knots import quantile_knots, stretched_mesh
+from shapesplines.splines.layout import Layout
 from shapesplines.splines.rows import Rows
 from shapesplines.splines.space import Space
 
@@ -82,6 +84,7 @@ class Brunk(Regressor):
         return self.values_[self.knots_[1:].searchsorted(x, side="right")]
 
 
+@shared
 def uniform_knots(distinct: np.ndarray, count: int) -> np.ndarray:
     """Space knots equally; without a penalty, nothing determines a piece that holds no data."""
     knots = np.linspace(distinct[0], distinct[-1], count)
@@ -93,6 +96,12 @@ def uniform_knots(distinct: np.ndarray, count: int) -> np.ndarray:
             f"{knots[empty + 1]:g}; use fewer knots or knot_rule='quantile'"
         )
     return knots
+
+
+@shared
+def _decomposition(data: Rows, layout: Layout) -> DemmlerReinsch:
+    """Decompose a loss that has no penalty."""
+    return decompose(data, layout.basis().T, layout.dimension)
 
 
 class RegressionSpline(SplineEstimator):
@@ -148,9 +157,9 @@ class RegressionSpline(SplineEstimator):
         degree = self._degree(parse_shape(self.shape))
         space = Space(stretched_mesh(knots, degree, sample.units, shapes), shapes)
         layout = space.mesh.layout
-        data = residual_rows(sample, space)
+        data = residual_rows(sample, space.mesh)
         conditions = self._conditions(space)
-        decomposition = decompose(data, layout.basis().T, layout.dimension)
+        decomposition = _decomposition(data, layout)
         problem = Problem(
             layout, conditions, GAP_FLOOR * len(sample), space.violation, squares=data
         )

@@ -8,12 +8,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from shapesplines.scales import LINEAR, Scale
+from shapesplines.sharing import shared
 from shapesplines.splines.units import Units
 
 
 def as_vector(values: ArrayLike, name: str) -> np.ndarray:
     """Convert a list, array or single column to finite floats, or say why it cannot be."""
-    if np.ma.is_masked(values):
+    if isinstance(values, np.ma.MaskedArray) and np.ma.is_masked(values):
         raise ValueError(f"{name} has masked values; drop those rows first")
     try:
         raw = np.asarray(values)
@@ -55,6 +56,7 @@ class Sample:
     scale: Scale = LINEAR
 
     @classmethod
+    @shared
     def checked(cls, x: ArrayLike, y: ArrayLike, weights: ArrayLike | None = None) -> "Sample":
         """Validate the arguments of `fit`."""
         xs = as_vector(x, "x")

@@ -5,6 +5,7 @@ import difflib
 import math
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, fields
+from functools import cached_property
 from numbers import Integral as WholeNumber
 from numbers import Real
 from typing import Any, ClassVar, Self
@@ -71,6 +72,8 @@ class Constraint:
     def restated(self, **changes: Any) -> Self:
         """Change some fields for the solver's sake; messages still name the original."""
         other = copy.copy(self)
+        for name in ("interval", "sides"):  # which are kept once they are known
+            vars(other).pop(name, None)
         other._store(**changes, _stated=self.stated)
         other.__post_init__()
         return other
@@ -114,12 +117,12 @@ class Bounds(Constraint):
         if lower is not None and upper is not None and lower > upper:
             raise ValueError(f"{self!r} contradicts itself: lower is above upper")
 
-    @property
+    @cached_property
     def interval(self) -> tuple[float, float]:
         """The ends of `on`, infinite where it is open."""
         return _ends(self.on)
 
-    @property
+    @cached_property
     def sides(self) -> list[tuple[float, float]]:
         """Each bound as (sign, bound), meaning ``sign * (g^(nu) - bound) >= 0``."""
         return [(s, b) for s, b in ((1.0, self.lower), (-1.0, self.upper)) if b is not None]
@@ -414,4 +417,7 @@ def without_place(shapes: Sequence[Constraint]) -> tuple[Constraint, ...]:
 
 def periodicity(shapes: Sequence[Constraint]) -> Periodic | None:
     """Pick out the periodic constraint, if there is one."""
-    return next((shape for shape in shapes if isinstance(shape, Periodic)), None)
+    for shape in shapes:
+        if isinstance(shape, Periodic):
+            return shape
+    return None

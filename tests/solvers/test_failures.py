@@ -86,6 +86,8 @@ def test_a_failed_sweep_over_lam_is_replaced_by_single_fits(rule, monkeypatch):
     model = SCSS("convex", rule, lam_grid=[0.01, 1], folds=5)
     expected = model.fit(*noisy(20)).selection_.scores
     monkeypatch.setattr(least_squares, "solve_for_each_lam", lambda *arguments: give_up(None))
+    unknown = np.full((5, 2), np.nan)
+    monkeypatch.setattr(least_squares, "held_out_sums_of_squares", lambda *arguments: unknown)
     assert model.fit(*noisy(20)).selection_.scores == pytest.approx(expected, rel=1e-3)
 
 

@@ -52,7 +52,7 @@ def vector_subroutine(function: Callable[..., Any]) -> Callable[..., Any]:
 
 def inlined(function: Callable[..., Any]) -> Callable[..., Any]:
     """Compile a small subroutine into its callers, where a call would cost more than its body."""
-    return subroutine(function, forceinline=True)
+    return subroutine(function, pipeline_class=compilers.InlinedCompiler)
 
 
 def _compiled(function: Callable[..., Any], cached: bool, **options: Any) -> Callable[..., Any]:

@@ -103,6 +103,12 @@ class ScalarSubroutineCompiler(SubroutineCompiler):
     attributes = _SCALAR
 
 
+class InlinedCompiler(SubroutineCompiler):
+    """Puts a subroutine into its callers; numba's option would also put in all that it calls."""
+
+    attributes = ("alwaysinline",)
+
+
 class VectorSubroutineCompiler(SubroutineCompiler):
     """Keeps a subroutine out of its callers, so that it is vectorised even if they are not."""
 

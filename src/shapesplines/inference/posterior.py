@@ -81,7 +81,7 @@ class _Posterior(NamedTuple):
     def of(cls, program: LeastSquares, y: np.ndarray, weights: np.ndarray) -> "_Posterior":
         sample = replace(program.sample, y=y, weights=weights)
         decomposition = decompose(
-            residual_rows(sample, program.space), program.basis, program.order
+            residual_rows(sample, program.space.mesh), program.basis, program.order
         )
         models = smoothness(decomposition, y.size)
         spare_rows = y.size - int(np.count_nonzero(decomposition.singular_values))

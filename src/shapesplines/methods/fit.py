@@ -31,4 +31,5 @@ class Fit(NamedTuple):
     @property
     def objective(self) -> float:
         """The loss plus lam times the penalty, summed over the levels."""
-        return float(np.asarray(self.loss + self.lam * self.penalty).sum())
+        total = self.loss + self.lam * self.penalty
+        return float(total if isinstance(total, float) else np.sum(total))

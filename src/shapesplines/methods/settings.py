@@ -22,7 +22,7 @@ def one_of(value: Any, name: str, options: Sequence[Any]) -> Any:
 
 def whole_number(value: Any, name: str, least: int) -> int:
     """Require an integer that is not below `least`."""
-    if not isinstance(value, Integral) or int(value) < least:
+    if not isinstance(value, int | Integral) or int(value) < least:
         raise ValueError(f"{name} must be a whole number, at least {least}, not {value!r}")
     return int(value)
 
@@ -56,10 +56,10 @@ def falling_grid(lam_grid: Any) -> np.ndarray | None:
     """Require positive values of lam, or None; sort them from the largest down."""
     if lam_grid is None:
         return None
-    grid = np.unique(as_vector(lam_grid, "lam_grid"))
-    if not grid.size or grid[0] <= 0:
+    grid = sorted(set(as_vector(lam_grid, "lam_grid").tolist()), reverse=True)
+    if not grid or grid[-1] <= 0:
         raise ValueError(f"lam_grid must list positive numbers, not {lam_grid!r}")
-    return grid[::-1].copy()
+    return np.array(grid)
 
 
 def levels(tau: Any) -> tuple[float, ...]:

@@ -8,14 +8,17 @@ from functools import cache, cached_property
 import numpy as np
 
 from shapesplines.sample import Sample
+from shapesplines.sharing import shared
 from shapesplines.solvers import dispatch
 from shapesplines.solvers.givens import compress
 from shapesplines.solvers.problem import GAP_FLOOR, TARGET, Problem, Solution, SolverFailure
 from shapesplines.solvers.quadratic.active_set import Sweep, solve_for_each_lam, solve_once
 from shapesplines.solvers.quadratic.demmler_reinsch import DemmlerReinsch, decompose
+from shapesplines.solvers.quadratic.held_out import SEARCH_TOLERANCE, held_out_sums_of_squares
 from shapesplines.splines.certificate import violation_of_rows
 from shapesplines.splines.conditions import Conditions
 from shapesplines.splines.knots import thinned_knots
+from shapesplines.splines.mesh import Mesh
 from shapesplines.splines.penalties import mixed_model_basis, roughness_rows
 from shapesplines.splines.rows import Rows
 from shapesplines.splines.space import Space
@@ -24,14 +27,18 @@ from shapesplines.splines.space import Space
 DENSE_LIMIT = 260
 # A search on a longer mesh starts from so many of its knots.
 _THINNED_KNOTS = 120
-#: The violation allowed in fits that only rank values of lam; it saves four steps in five.
-SEARCH_TOLERANCE = 1e-3
 
 
-def residual_rows(sample: Sample, space: Space) -> Rows:
+@shared
+def residual_rows(sample: Sample, mesh: Mesh) -> Rows:
     """Give a few rows whose squares add up to the weighted residual sum of squares."""
-    rows = space.mesh.rows(sample.x).minus_constant(sample.standard_y)
+    rows = mesh.rows(sample.x).minus_constant(sample.standard_y)
     return compress(rows, sample.standard_weights)
+
+
+@shared
+def _natural_conditions(mesh: Mesh) -> Conditions:
+    return Conditions(equalities=mesh.natural_rows())
 
 
 @dataclass(frozen=True)
@@ -49,7 +56,7 @@ class LeastSquares:
     @cached_property
     def data(self) -> Rows:
         """The rows whose squares are the loss."""
-        return residual_rows(self.sample, self.space)
+        return residual_rows(self.sample, self.space.mesh)
 
     @cached_property
     def roughness(self) -> Rows:
@@ -68,7 +75,7 @@ class LeastSquares:
 
     @cached_property
     def _natural(self) -> Conditions:
-        return Conditions(equalities=self.space.mesh.natural_rows())
+        return _natural_conditions(self.space.mesh)
 
     @property
     def lam_unit(self) -> float:
@@ -176,20 +183,18 @@ class LeastSquares:
 
     def held_out_errors(self, lams: np.ndarray, rows: Rows, starts: np.ndarray) -> np.ndarray:
         """Sum the squares of the loss's `rows`, each group being left out of its own fit."""
-        layout = self.space.mesh.layout
-        conditions = self.space.conditions
         sizes = starts[1:] - starts[:-1]
-        groups = np.arange(sizes.size).repeat(sizes)
-        z = None
-        if self._sweeps and sizes.max() <= layout.dimension // 2:
-            with suppress(SolverFailure):
-                options = self._freezes, SEARCH_TOLERANCE, (rows, starts)
-                z = solve_for_each_lam(self.decomposition, layout, conditions, lams, *options).z
-        if z is None:
-            others = (rows.take(groups != group) for group in range(starts.size - 1))
-            z = np.array([self.fit_each(lams, data, SEARCH_TOLERANCE).z for data in others])
-        local = z.reshape(-1, lams.size, layout.size)[groups[:, None], :, rows.columns]
-        return np.square((rows.value[:, None] @ local)[:, 0] - rows.offset[:, None]).sum(axis=0)
+        errors = np.full((sizes.size, lams.size), np.nan)
+        if self._sweeps and sizes.max() <= self.space.mesh.layout.dimension // 2:
+            errors = held_out_sums_of_squares(
+                self.decomposition, self.space.conditions, lams, rows, starts, self._freezes
+            )
+        unknown = np.isnan(errors)
+        for group in np.flatnonzero(unknown.any(axis=1)):
+            held_out = np.arange(sizes.size).repeat(sizes) == group
+            fits = self.fit_each(lams[unknown[group]], rows.take(~held_out), SEARCH_TOLERANCE)
+            errors[group, unknown[group]] = rows.take(held_out).sums_of_squares(fits.z)
+        return errors.sum(axis=0)
 
     @property
     def _freezes(self) -> bool:

@@ -6,8 +6,11 @@ from functools import lru_cache
 import numpy as np
 
 from shapesplines.programs.least_squares import LeastSquares, residual_rows
+from shapesplines.sample import Sample
 from shapesplines.selection import Selection, first_best
+from shapesplines.sharing import shared
 from shapesplines.solvers.problem import GAP_FLOOR
+from shapesplines.splines.mesh import Mesh
 from shapesplines.splines.rows import Rows
 
 # Each value of lam costs a fit for every fold, but only one for GCV, whose grid can be finer.
@@ -54,23 +57,26 @@ def cross_validate(
     stops short of rough fits, which are slow and seldom win, unless its last value is the best.
     """
     sample = program.sample
-    space = program.space
     n = len(sample)
-    folds = min(folds, n)
-    by_fold, starts = _folds(n, folds, seed)
-    if n > _COMPRESS_FROM * folds * space.mesh.knots.size:
-        members = np.split(by_fold, starts[1:-1])
-        parts = [residual_rows(sample.take(fold), space) for fold in members]
-        rows = Rows.stack(parts)
-        starts = np.cumsum([0, *(part.size for part in parts)])
-    else:
-        rows = space.mesh.rows(sample.x).minus_constant(sample.standard_y)
-        rows = rows.scaled(np.sqrt(sample.standard_weights)).take(by_fold)
+    rows, starts = _rows_by_fold(sample, program.space.mesh, min(folds, n), seed)
 
     def score(grid: np.ndarray) -> np.ndarray:
         return program.held_out_errors(grid, rows, starts) / n
 
-    return _lowest(program, "cv", score, lams, default_grid(program, _CV_GRID_SIZE, _CV_SHARE))
+    grid = default_grid(program, _CV_GRID_SIZE, _CV_SHARE) if lams is None else lams
+    return _lowest(program, "cv", score, grid, may_extend=lams is None)
+
+
+@shared
+def _rows_by_fold(sample: Sample, mesh: Mesh, folds: int, seed: int) -> tuple[Rows, np.ndarray]:
+    """Give the loss's rows fold by fold, and where each fold starts."""
+    by_fold, starts = _folds(len(sample), folds, seed)
+    if len(sample) > _COMPRESS_FROM * folds * mesh.knots.size:
+        members = np.split(by_fold, starts[1:-1])
+        parts = [residual_rows(sample.take(fold), mesh) for fold in members]
+        return Rows.stack(parts), np.cumsum([0, *(part.size for part in parts)])
+    rows = mesh.rows(sample.x).minus_constant(sample.standard_y)
+    return rows.scaled(np.sqrt(sample.standard_weights)).take(by_fold), starts
 
 
 @lru_cache(maxsize=2)  # A simulation asks for the same ones in every fit.
@@ -89,25 +95,27 @@ def generalised(program: LeastSquares, lams: np.ndarray | None) -> Selection:
         residual_df = np.maximum(n - fits.df, _LEAST_RESIDUAL_DF)
         return n * program.data.sums_of_squares(fits.z) / residual_df**2
 
-    return _lowest(program, "gcv", score, lams, default_grid(program, _GCV_GRID_SIZE))
+    grid = default_grid(program, _GCV_GRID_SIZE) if lams is None else lams
+    return _lowest(program, "gcv", score, grid, may_extend=lams is None)
 
 
 def _lowest(
     program: LeastSquares,
     name: str,
     score: Callable[[np.ndarray], np.ndarray],
-    given: np.ndarray | None,
-    default: np.ndarray,
+    grid: np.ndarray,
+    may_extend: bool,
 ) -> Selection:
-    """Minimise over the `given` lam, or else over `default`, extended while its last value wins."""
-    lams = default if given is None else given
+    """Minimise over a `grid` of lam, which may be extended while its last value wins."""
+    lams = grid
     scores = score(lams)
-    while given is None and 1 < lams.size < 2 * default.size and _best(scores) == lams.size - 1:
-        further = lams[-1] * (lams[-1] / lams[-2]) ** np.arange(1, default.size // 10 + 1)
+    best = _best(scores)
+    while may_extend and 1 < lams.size < 2 * grid.size and best == lams.size - 1:
+        further = lams[-1] * (lams[-1] / lams[-2]) ** np.arange(1, grid.size // 10 + 1)
         lams = np.append(lams, further)
         scores = np.append(scores, score(further))
+        best = _best(scores)
     values = lams * program.lam_unit
-    best = _best(scores)
     scores = scores * program.sample.units.y_scale**2
     return Selection("lam", name, values[::-1], scores[::-1], float(values[best]))
 

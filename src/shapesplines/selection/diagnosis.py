@@ -16,6 +16,7 @@ from scipy.special import rel_entr
 from shapesplines.sample import Sample
 from shapesplines.scales import LINEAR
 from shapesplines.shapes import Bounds, Constraint
+from shapesplines.sharing import shared
 
 UNEVEN_X = "x is very unevenly spread; fit against log(x) with x_scale='log', which allows zeros"
 # For an x that has no logarithm, or is still uneven on a log axis.
@@ -70,17 +71,18 @@ def diagnose(
     `taus` are the levels of the columns of `curve`, or None for a mean. `active` are the
     constraints that it reaches, and `more_detail` tells how to let this estimator bend more.
     """
-    low = float(sample.y.min())
-    high = float(sample.y.max())
+    low, high, is_uneven, widest, places = _survey(sample)
     if low == high:
         return None
-    swing = _swing(sample, curve, low, high)
+    values = curve(places).reshape(places.size, -1)
+    in_gaps = values[len(sample) :].reshape(widest.size, _PLACES_IN_A_GAP.size, -1)
+    swing = _swing(sample, widest, in_gaps, low, high)
     if swing is not None:
-        cause = _uneven_advice(sample) if _is_uneven(sample.distinct) else "No data hold it there"
+        cause = _uneven_advice(sample) if is_uneven else "No data hold it there"
         return f"{swing}. {cause}. A shape or Bounds would also hold the curve."
-    run = _worst_run(sample, curve, taus, _INVISIBLE * (high - low))
+    run = _worst_run(sample, values[: len(sample)], taus, _INVISIBLE * (high - low))
     if abs(run.z) < _SIGNIFICANT:
-        if _is_uneven(sample.distinct) and _misses_crowded_trend(sample, curve, high - low):
+        if is_uneven and _misses_crowded_trend(sample, curve, high - low):
             return f"the curve misses a trend where x is crowded. {_uneven_advice(sample)}."
         return None
     x = sample.x[run.start : run.stop]
@@ -91,7 +93,7 @@ def diagnose(
     binding = [repr(shape) for shape in active if _binds(shape, curve, x, sample)]
     if binding:
         causes.append(f"the data may not have the shape {' and '.join(binding)}; fit without it")
-    if _is_uneven(sample.distinct):
+    if is_uneven:
         causes.append(_uneven_advice(sample))
     causes.append(f"the curve may be too stiff, or the errors correlated; {more_detail}")
     return (
@@ -100,12 +102,24 @@ def diagnose(
     )
 
 
-def _swing(sample: Sample, curve: PPoly, low: float, high: float) -> str | None:
+@shared
+def _survey(sample: Sample) -> tuple[float, float, bool, np.ndarray, np.ndarray]:
+    """Give the range of y, whether x is very uneven, its widest gaps, and where to look.
+
+    That is at every row, and then within each of those gaps.
+    """
     x = sample.distinct
     gaps = x[1:] - x[:-1]
     widest = (-gaps).argpartition(min(_WIDEST_GAPS, gaps.size - 1))[:_WIDEST_GAPS]
-    places = x[widest][:, None] + gaps[widest][:, None] * _PLACES_IN_A_GAP
-    values = curve(places).reshape(widest.size, _PLACES_IN_A_GAP.size, -1)
+    in_gaps = x[widest][:, None] + gaps[widest][:, None] * _PLACES_IN_A_GAP
+    places = np.concatenate([sample.x, in_gaps.ravel()])
+    return float(sample.y.min()), float(sample.y.max()), _is_uneven(x), widest, places
+
+
+def _swing(
+    sample: Sample, widest: np.ndarray, values: np.ndarray, low: float, high: float
+) -> str | None:
+    """Judge a curve by its `values` within the `widest` gaps."""
     outside = np.maximum(values - high, low - values)
     if outside.max() <= _FAR_OUTSIDE * (high - low):
         return None
@@ -115,7 +129,7 @@ def _swing(sample: Sample, curve: PPoly, low: float, high: float) -> str | None:
     if outside[worst] <= _FAR_OUTSIDE * (high - low):
         return None
     gap = widest[worst[0]]
-    x = sample.scale.from_axis(x)
+    x = sample.scale.from_axis(sample.distinct)
     return (
         f"the curve swings to {values[worst]:.4g} between x = {x[gap]:.4g} and {x[gap + 1]:.4g}, "
         f"though y lies within {low:.4g} to {high:.4g}"
@@ -123,12 +137,12 @@ def _swing(sample: Sample, curve: PPoly, low: float, high: float) -> str | None:
 
 
 def _worst_run(
-    sample: Sample, curve: PPoly, taus: Sequence[float] | None, invisible: float
+    sample: Sample, fitted: np.ndarray, taus: Sequence[float] | None, invisible: float
 ) -> _Run:
     n = len(sample)
     if n < _SHORTEST_RUN:
         return _Run(0, n, 0.0)
-    residuals = sample.y[:, None] - curve(sample.x).reshape(n, -1)
+    residuals = sample.y[:, None] - fitted
     weights = sample.standard_weights
     if sample.distinct.size < n:
         # Tied rows are sorted by y, which would itself look like a run.
@@ -137,9 +151,10 @@ def _worst_run(
         residuals = residuals[order]
         weights = weights[order]
     windows = _windows(n)
-    windows = windows[:, _may_be_runs(residuals, weights, taus, windows, invisible)]
-    if not windows.size:
+    (suspect,) = _may_be_runs(residuals, weights, taus, windows, invisible).nonzero()
+    if not suspect.size:
         return _Run(0, n, 0.0)
+    windows = windows[:, suspect]
     if taus is None:
         z = _z_of_means(residuals[:, 0], weights, windows, invisible)[None]
     else:
@@ -188,8 +203,9 @@ def _windows(n: int) -> np.ndarray:
 
 def _sums(values: np.ndarray, windows: np.ndarray) -> np.ndarray:
     running = np.zeros(values.size + 1)
-    values.cumsum(out=running[1:])
-    return running[windows[1]] - running[windows[0]]
+    np.add.accumulate(values, out=running[1:])
+    ends = running.take(windows)
+    return ends[1] - ends[0]
 
 
 def _z_of_means(

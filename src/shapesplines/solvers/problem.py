@@ -40,8 +40,7 @@ class PiecewiseLinear(NamedTuple):
     @classmethod
     def empty(cls) -> "PiecewiseLinear":
         """Make a cost of zero."""
-        none = Rows.empty()
-        return cls(none, none.offset, none.offset)
+        return _NO_COST
 
     @classmethod
     def stack(cls, parts: Sequence["PiecewiseLinear"]) -> "PiecewiseLinear":
@@ -61,6 +60,9 @@ class PiecewiseLinear(NamedTuple):
             return 0.0
         r = self.rows(z)
         return float(self.above @ np.maximum(r, 0.0) - self.below @ np.minimum(r, 0.0))
+
+
+_NO_COST = PiecewiseLinear(Rows.empty(), np.zeros(0), np.zeros(0))
 
 
 @dataclass(frozen=True)

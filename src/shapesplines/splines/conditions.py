@@ -16,6 +16,7 @@ from shapesplines.shapes import (
     SupportFunction,
     Turning,
 )
+from shapesplines.sharing import shared
 from shapesplines.splines.mesh import Mesh
 from shapesplines.splines.nonnegativity import Segments
 from shapesplines.splines.rows import Rows
@@ -32,8 +33,8 @@ class Conditions:
     @classmethod
     def join(cls, parts: Sequence["Conditions"]) -> "Conditions":
         """Require all of `parts`."""
-        if len(parts) == 1:
-            return parts[0]
+        if len(parts) <= 1:
+            return parts[0] if parts else _NO_CONDITIONS
         return cls(
             Rows.stack([part.inequalities for part in parts]),
             Rows.stack([part.equalities for part in parts]),
@@ -66,6 +67,9 @@ class Conditions:
         if self.segments.size:
             lowest = min(lowest, self.segments.dips(z)[1].min())
         return lowest / np.abs(values).max(initial=1.0)
+
+
+_NO_CONDITIONS = Conditions()
 
 
 def encode(shapes: Sequence[Constraint], mesh: Mesh) -> dict[Constraint, Conditions]:
@@ -135,6 +139,7 @@ def _inexpressible(shape: Constraint, mesh: Mesh) -> ValueError:
     )
 
 
+@shared
 def _bound(shape: Bounds, sign: float, bound: float, mesh: Mesh) -> Conditions:
     nu = shape.nu
     level = mesh.units.standard(bound, shape.nu)

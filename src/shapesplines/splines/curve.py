@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from itertools import combinations, pairwise
-from math import factorial, isfinite
+from math import factorial, inf, isfinite
 
 import numpy as np
 from scipy.interpolate import PPoly
@@ -15,6 +15,8 @@ _FARTHEST_MEETING = 1e12
 
 #: Coefficients, lowest power first. On so few, plain numbers are far faster than arrays.
 Polynomial = list[float]
+#: The lower and upper bounds on the value, the slope and the curvature.
+Limits = list[tuple[float, float]]
 
 
 def to_ppoly(mesh: Mesh, z: np.ndarray, shapes: Sequence[Constraint], curves: int = 1) -> PPoly:
@@ -27,19 +29,19 @@ def to_ppoly(mesh: Mesh, z: np.ndarray, shapes: Sequence[Constraint], curves: in
     orders = range(mesh.degree + 1)
     stacked = z[: curves * mesh.layout.curve_size].reshape(curves, mesh.n_pieces, -1)
     scale = [units.y_scale / units.x_scale**nu / factorial(nu) for nu in orders]
-    coefs = (stacked * scale).T  # power, piece, curve
-    coefs[0] += units.y_centre
-    breaks = mesh.knots
+    coefs = (stacked * scale).swapaxes(0, 1)  # piece, curve, power
+    coefs[..., 0] += units.y_centre
+    breaks = mesh.knots.copy()
     periodic = periodicity(shapes) is not None
     if not periodic:
-        last_gap = float(breaks[-1] - breaks[-2])
-        at_end = [_shifted(piece, last_gap) for piece in coefs[:, -1].T.tolist()]
-        left_breaks, left = _tail(mesh, coefs[:, 0].T.tolist(), shapes, -1)
+        last_gap = breaks.item(-1) - breaks.item(-2)
+        at_end = [_shifted(piece, last_gap) for piece in coefs[-1].tolist()]
+        left_breaks, left = _tail(mesh, coefs[0].tolist(), shapes, -1)
         right_breaks, right = _tail(mesh, at_end, shapes, 1)
         breaks = np.concatenate([left_breaks, breaks, right_breaks])
-        coefs = np.concatenate([left, coefs, right], axis=1)
-    coefs = np.ascontiguousarray(coefs[::-1] if curves > 1 else coefs[::-1, :, 0])
-    return PPoly.construct_fast(coefs, breaks.copy(), "periodic" if periodic else True)
+        coefs = np.concatenate([left, coefs, right])
+    coefs = (coefs.transpose(2, 0, 1) if curves > 1 else coefs[:, 0].T)[::-1].copy()
+    return PPoly.construct_fast(coefs, breaks, "periodic" if periodic else True)
 
 
 def _shifted(polynomial: Polynomial, distance: float) -> Polynomial:
@@ -51,20 +53,21 @@ def _shifted(polynomial: Polynomial, distance: float) -> Polynomial:
     return shifted
 
 
-def _limits(shapes: Sequence[Constraint], nu: int, side: int) -> tuple[float, float]:
-    """Give the tightest bounds on a derivative that hold out to infinity on one side."""
-    lower = -np.inf
-    upper = np.inf
+def _limits(shapes: Sequence[Constraint], side: int) -> Limits:
+    """Give the tightest bounds that hold out to infinity on one side."""
+    limits = [(-inf, inf)] * 3
     for shape in shapes:
-        if isinstance(shape, Bounds) and shape.nu == nu and not isfinite(shape.interval[side > 0]):
+        if isinstance(shape, Bounds) and shape.nu < 3 and not isfinite(shape.interval[side > 0]):
+            lower, upper = limits[shape.nu]
             lower = lower if shape.lower is None else max(lower, shape.lower)
             upper = upper if shape.upper is None else min(upper, shape.upper)
-    return lower, upper
+            limits[shape.nu] = lower, upper
+    return limits
 
 
 def _tail(
     mesh: Mesh, at_end: list[Polynomial], shapes: Sequence[Constraint], side: int
-) -> tuple[list[float], np.ndarray]:
+) -> tuple[list[float], list[list[Polynomial]]]:
     """Continue the curves beyond one end, and give the new breakpoints and pieces.
 
     Each goes on as a line (a parabola if its curvature is bounded away from zero), until it
@@ -72,8 +75,12 @@ def _tail(
     """
     end = mesh.ends[side > 0]
     span = mesh.units.x_scale
-    lower, upper = _limits(shapes, 0, side)
-    free = [_continued(polynomial, shapes, side) for polynomial in at_end]
+    limits = _limits(shapes, side)
+    (lower, upper), _, (least_bend, most_bend) = limits
+    free = [_continued(polynomial, shapes, limits) for polynomial in at_end]
+    if len(free) == 1 and lower == -inf and upper == inf:  # There is nothing to meet.
+        far = end + side * span
+        return [far], [[free[0] if side > 0 else _shifted(free[0], far - end)]]
     levels = {bound: [bound] + [0.0] * mesh.degree for bound in (lower, upper) if isfinite(bound)}
     meetings = {
         end + float(root.real)
@@ -84,7 +91,6 @@ def _tail(
     places = [end, *sorted((x for x in meetings if side * (x - end) > 0), reverse=side < 0)]
     places.append(places[-1] + side * max(span, abs(places[-1] - end)))
     # Following the lower neighbour keeps convexity; following the upper one, concavity.
-    least_bend, most_bend = _limits(shapes, 2, side)
     curves = len(free)
     leader = 0 if least_bend >= 0 else curves - 1 if most_bend <= 0 else curves // 2
     pieces = []
@@ -101,19 +107,19 @@ def _tail(
             is_held = held != heights[c] and held in levels
             piece.append(levels[held] if is_held else _shifted(free[c], min(near, far) - end))
         pieces.append(piece)
-    return places[1:][::side], np.array(pieces[::side]).transpose(2, 0, 1)
+    return places[1:][::side], pieces[::side]
 
 
-def _continued(at_end: Polynomial, shapes: Sequence[Constraint], side: int) -> Polynomial:
+def _continued(at_end: Polynomial, shapes: Sequence[Constraint], limits: Limits) -> Polynomial:
     """Give the polynomial along which one curve leaves the knots."""
     degree = len(at_end) - 1
     # A natural spline's own tail is a polynomial of half its degree.
     own = max(degree // 2, 1)
     kept = at_end[: own + 1]
     if own == 1 or any(isinstance(shape, Bounds | Turning) for shape in shapes):
-        least_bend, most_bend = _limits(shapes, 2, side)
+        least_bend, most_bend = limits[2]
         kept[2:] = [min(max(0.0, least_bend), most_bend) / 2]
     # A slope that is outside its bound by rounding would, far enough out, break the shape.
-    least, most = _limits(shapes, 1, side)
+    least, most = limits[1]
     kept[1] = min(max(kept[1], least), most)
     return (kept + [0.0] * degree)[: degree + 1]

@@ -5,10 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from shapesplines.shapes import Bounds, Constraint, Point, anchors, periodicity
+from shapesplines.sharing import shared
 from shapesplines.splines.mesh import Mesh
 from shapesplines.splines.units import Units
 
 
+@shared
 def quantile_knots(distinct: np.ndarray, count: int) -> np.ndarray:
     """Take `count` of the sorted values, evenly in rank, rounding down (He & Ng 1999)."""
     count = min(count, distinct.size)
@@ -35,7 +37,7 @@ def stretched_mesh(
     """Make a mesh whose end pieces extend to any constraint outside the knots."""
     stretched = knots.copy()
     stretched[0], stretched[-1] = reach(knots, shapes)
-    return Mesh(stretched, degree, units)
+    return _mesh(stretched, degree, units, -np.inf, np.inf)
 
 
 def natural_mesh(knots: np.ndarray, order: int, units: Units, shapes: Sequence[Constraint]) -> Mesh:
@@ -62,7 +64,12 @@ def natural_mesh(knots: np.ndarray, order: int, units: Units, shapes: Sequence[C
         left = -np.inf if forced and first <= left else left
         right = np.inf if forced and last >= right else right
     tails = np.concatenate([[start] * int(start < knots[0]), knots, [end] * int(end > knots[-1])])
-    return Mesh(tails, 2 * order - 1, units, (left, right))
+    return _mesh(tails, 2 * order - 1, units, left, right)
+
+
+@shared
+def _mesh(knots: np.ndarray, degree: int, units: Units, left: float, right: float) -> Mesh:
+    return Mesh(knots, degree, units, (left, right))
 
 
 def around_anchors(knots: np.ndarray, shapes: Sequence[Constraint], spread: int = 1) -> np.ndarray:

@@ -36,7 +36,7 @@ class Mesh:
         """The first knot and the last."""
         return self.knots.item(0), self.knots.item(-1)
 
-    @property
+    @cached_property
     def n_pieces(self) -> int:
         """The number of polynomial pieces."""
         return self.knots.size - 1
@@ -89,14 +89,14 @@ class Mesh:
         lowest = min(operator)
         width = self.degree + 1 - lowest
         lengths = (edges[1:] - edges[:-1]) / self.units.x_scale
+        # The Taylor terms of a higher derivative are the first few of these.
+        columns, terms, _ = self.rows(edges[:-1], lowest)
         value = np.zeros((lengths.size, width, width))
         for nu, weight in operator.items():
             for power in range(self.degree + 1 - nu):
+                first = nu + power - lowest
                 scale = weight / factorial(power) * lengths[:, None] ** power
-                value[:, power, nu + power - lowest :] += (
-                    scale * self.rows(edges[:-1], nu + power).value
-                )
-        columns = self.rows(edges[:-1], lowest).columns
+                value[:, power, first:] += scale * terms[:, : width - first]
         return Segments(
             columns, value, np.full(lengths.size, bound), np.full(lengths.size, width - 1)
         )

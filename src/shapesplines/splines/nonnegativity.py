@@ -41,16 +41,19 @@ class Segments(NamedTuple):
         parts = [part for part in parts if part.size]
         if len(parts) <= 1:
             return parts[0] if parts else cls.empty()
-        powers, width = np.max([part.value.shape[1:] for part in parts], axis=0)
-        columns = []
-        value = []
-        for part in parts:
-            padding = (0, width - part.value.shape[2])
-            columns.append(np.pad(part.columns, ((0, 0), padding), mode="edge"))
-            value.append(np.pad(part.value, ((0, 0), (0, powers - part.value.shape[1]), padding)))
-        offset = [part.offset for part in parts]
-        degree = [part.degree for part in parts]
-        return cls(*map(np.concatenate, (columns, value, offset, degree)))
+        powers = max(part.value.shape[1] for part in parts)
+        width = max(part.value.shape[2] for part in parts)
+        padded = [part._padded(powers, width) for part in parts]
+        return cls(*map(np.concatenate, zip(*padded, strict=True)))
+
+    def _padded(self, powers: int, width: int) -> "Segments":
+        _, own_powers, own_width = self.value.shape
+        if (own_powers, own_width) == (powers, width):
+            return self
+        value = np.zeros((self.size, powers, width))
+        value[:, :own_powers, :own_width] = self.value
+        columns = self.columns.take(np.arange(width), axis=1, mode="clip")
+        return self._replace(columns=columns, value=value)
 
     @property
     def size(self) -> int:
@@ -120,6 +123,12 @@ def dip_of(segments: Segments, s: int, z: np.ndarray, coefs: np.ndarray) -> tupl
     coefs[3] = 0.0
     for power in range(degree + 1):
         coefs[power] = coefficient_of(segments, s, power, z)
+    return dip_of_polynomial(coefs, degree)
+
+
+@inlined
+def dip_of_polynomial(coefs: np.ndarray, degree: int) -> tuple[float, float]:
+    """Find the lowest local minimum; `coefs` is a segment's scratch, padded up to a cubic."""
     if degree <= 3:
         return cubic_dip(coefs[0], coefs[1], coefs[2], coefs[3])
     return deepest_dip(coefs, degree)

@@ -7,6 +7,7 @@ import numpy as np
 from scipy.interpolate import BSpline
 from scipy.linalg.lapack import dpbtrf, dtbtrs
 
+from shapesplines.sharing import shared
 from shapesplines.splines.layout import integrate
 from shapesplines.splines.mesh import Mesh
 from shapesplines.splines.rows import Rows
@@ -41,6 +42,7 @@ def _gauss_rule(width: int) -> tuple[np.ndarray, np.ndarray]:
     return np.sqrt(weights / 2)[:, None] * terms, powers + 0.5
 
 
+@shared
 def roughness_rows(mesh: Mesh, order: int) -> Rows:
     """Give rows whose squares sum to the integral of the squared derivative of that order."""
     width = mesh.degree + 1 - order
@@ -51,6 +53,7 @@ def roughness_rows(mesh: Mesh, order: int) -> Rows:
     return Rows(columns, value, np.zeros(len(value)))
 
 
+@shared
 def mixed_model_basis(mesh: Mesh, order: int, roughness: Rows) -> np.ndarray:
     """Give a basis, one vector to a column, in which the penalty is a plain sum of squares.
 

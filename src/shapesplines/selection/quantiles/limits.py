@@ -131,7 +131,9 @@ def _smooth(program: LeastSquares, y: np.ndarray, weights: np.ndarray, rows: flo
     """Give a smoothing spline at the data, of which only so many `rows` tell of the noise."""
     units = program.sample.units
     sample = replace(program.sample, y=y, weights=units.weight * weights)
-    decomposition = decompose(residual_rows(sample, program.space), program.basis, program.order)
+    decomposition = decompose(
+        residual_rows(sample, program.space.mesh), program.basis, program.order
+    )
     z = smoothness(decomposition, round(rows)).mean(decomposition)
     return units.y_centre + units.y_scale * program.space.mesh.rows(sample.x)(z)
 

@@ -52,7 +52,7 @@ class TrendSmoother:
         n = round(count)
         mean = np.average(rows.y, weights=rows.weights)
         centred = replace(self.sample, y=rows.y - mean, weights=rows.weights)
-        decomposition = decompose(residual_rows(centred, self.space), self._basis, 2)
+        decomposition = decompose(residual_rows(centred, self.space.mesh), self._basis, 2)
         target = decomposition.target
         splines = smoothness(decomposition, n, _DECAYS)
         about_line = decomposition.residual + target[2:] @ target[2:] + EXACT * n

@@ -6,6 +6,8 @@ violated condition active. Every iterate minimises a relaxation, so its objectiv
 Each lam starts from the last one's working set.
 """
 
+from functools import lru_cache
+from threading import get_ident
 from typing import NamedTuple
 
 import numpy as np
@@ -17,7 +19,7 @@ from shapesplines.solvers.quadratic import working_set
 from shapesplines.solvers.quadratic.demmler_reinsch import DemmlerReinsch
 from shapesplines.solvers.quadratic.freezing import FREEZE_DEPTH, NOT_FROZEN, freeze_dips
 from shapesplines.solvers.quadratic.separation import half_space, most_violated
-from shapesplines.solvers.quadratic.whitening import Whitening, leave_out, to_spline, whiten
+from shapesplines.solvers.quadratic.whitening import to_spline, whiten
 from shapesplines.solvers.quadratic.working_set import WorkingSet
 from shapesplines.splines.conditions import Conditions
 from shapesplines.splines.layout import Layout
@@ -68,26 +70,25 @@ class _Workspace(NamedTuple):
     freeze_depth: np.ndarray
     allowance: np.ndarray
     scale: np.ndarray
-    downdates: np.ndarray
 
-    @classmethod
-    def make(cls, statement: _Statement, left_out: int) -> "_Workspace":
-        p = statement.directions.shape[1]
-        segments = statement.segments
-        return cls(
-            centre=np.empty(p),
-            point=np.empty(p),
-            normal=np.empty(p),
-            in_span=np.empty(p),
-            scratch=np.empty(p),
-            entries=np.empty(len(statement.building_rows)),
-            coefs=segments.scratch(),
-            frozen=np.empty(segments.size),
-            freeze_depth=np.full(segments.size, FREEZE_DEPTH),
-            allowance=np.empty(statement.rows.size + segments.size),
-            scale=np.empty(p),
-            downdates=np.empty((left_out, p)),
-        )
+
+@lru_cache(maxsize=32)  # On a few knots, making the arrays takes as long as the solve.
+def _workspace(
+    thread: int, p: int, entries: int, rows: int, segments: int, powers: int
+) -> _Workspace:
+    return _Workspace(
+        centre=np.empty(p),
+        point=np.empty(p),
+        normal=np.empty(p),
+        in_span=np.empty(p),
+        scratch=np.empty(p),
+        entries=np.empty(entries),
+        coefs=np.empty(2 * powers),
+        frozen=np.empty(segments),
+        freeze_depth=np.full(segments, FREEZE_DEPTH),
+        allowance=np.empty(rows + segments),
+        scale=np.empty(p),
+    )
 
 
 def solve_for_each_lam(
@@ -97,30 +98,24 @@ def solve_for_each_lam(
     lams: np.ndarray,
     freeze: bool = False,
     tolerance: float = TARGET,
-    folds: tuple[Rows, np.ndarray] | None = None,
 ) -> Sweep:
     """Minimise a decomposed objective under the conditions, for each of `lams` in turn.
 
     With `freeze`, segments follow the rule of `freezing`. `tolerance` is the violation allowed.
-    `folds` has the data's rows, sorted into groups, and where each group starts and the last ends.
-    All of `lams` are then fitted once without each group, and the bounds and df mean nothing.
     """
-    data, starts = folds or (Rows.empty(), np.zeros(2, np.int64))
     directions = decomposition.directions
     building_rows = directions[layout.free()] if decomposition.by_steps else directions
     rows = conditions.one_sided()
     statement = _Statement(
         directions, building_rows, layout.gaps, rows, conditions.segments, freeze, tolerance
     )
-    left_out = data.times(directions), data.offset, starts
     size, p = directions.shape
-    solves = lams.size * (starts.size - 1)
-    fits = Sweep(np.empty((solves, size)), np.empty(solves), np.empty(solves))
-    pieces = fits.z.reshape(solves, layout.gaps.size, -1)
-    work = _Workspace.make(statement, data.size)
-    if not _sweep(
-        decomposition, statement, lams, *left_out, WorkingSet.make(p), work, fits, pieces
-    ):
+    fits = Sweep(np.empty((lams.size, size)), np.empty(lams.size), np.empty(lams.size))
+    pieces = fits.z.reshape(lams.size, layout.gaps.size, -1)
+    work = _workspace(
+        get_ident(), p, len(building_rows), rows.size, *conditions.segments.value.shape[:2]
+    )
+    if not _sweep(decomposition, statement, lams, WorkingSet.make(p), work, fits, pieces):
         raise SolverFailure("the active-set method found no feasible point")
     return fits
 
@@ -140,9 +135,6 @@ def _sweep(
     decomposition: DemmlerReinsch,
     statement: _Statement,
     lams: np.ndarray,
-    left_out: np.ndarray,
-    left_out_y: np.ndarray,
-    starts: np.ndarray,
     active: WorkingSet,
     work: _Workspace,
     fits: Sweep,
@@ -150,32 +142,19 @@ def _sweep(
 ) -> bool:
     """Fill in the `fits`, of whose z `pieces` is a view; False if a solve fails."""
     count = 0
-    for fold in range(starts.size - 1):
-        held_out = slice(starts[fold], starts[fold + 1])
-        whitening = Whitening(work.scale, work.downdates[held_out])
-        for step in range(lams.size):
-            # Every other fold goes backwards, and so starts at the lam where the last one ended.
-            position = lams.size - 1 - step if fold % 2 else step
-            solve = fold * lams.size + position
-            minimum = whiten(decomposition, lams[position], work.scale, work.centre)
-            if not leave_out(whitening, left_out[held_out], left_out_y[held_out], work.centre):
-                return False
-            count = _warm_start(statement, whitening, active, count, work)
-            count = _nearest_point(
-                statement, whitening, active, count, work, fits.z[solve], pieces[solve]
-            )
-            if count < 0:
-                return False
-            if not left_out_y.size:
-                fits.bound[solve] = minimum + _squared_distance(work)
-                fits.df[solve] = _trace_of_hat_matrix(decomposition, work.scale, active.Q, count)
+    for k in range(lams.size):
+        minimum = whiten(decomposition, lams[k], work.scale, work.centre)
+        count = _warm_start(statement, active, count, work)
+        count = _nearest_point(statement, active, count, work, fits.z[k], pieces[k])
+        if count < 0:
+            return False
+        fits.bound[k] = minimum + _squared_distance(work)
+        fits.df[k] = _trace_of_hat_matrix(decomposition, work.scale, active.Q, count)
     return True
 
 
 @scalar_subroutine
-def _warm_start(
-    statement: _Statement, whitening: Whitening, active: WorkingSet, previous: int, work: _Workspace
-) -> int:
+def _warm_start(statement: _Statement, active: WorkingSet, previous: int, work: _Workspace) -> int:
     """Restate the `previous` lam's working set for this one, and start from its nearest point."""
     rows, segments = statement.rows, statement.segments
     count = 0
@@ -185,7 +164,7 @@ def _warm_start(
         if statement.freeze and source >= rows.offset.size:
             continue  # Each lam freezes points of its own.
         level = half_space(
-            statement.directions, whitening, rows, segments, source, place, 0, work.normal
+            statement.directions, work.scale, rows, segments, source, place, 0, work.normal
         )
         length = dot(work.normal, work.normal)
         outside = working_set.orthogonalise(active.Q, count, work.normal, work.in_span)
@@ -199,7 +178,6 @@ def _warm_start(
 @scalar_subroutine
 def _nearest_point(
     statement: _Statement,
-    whitening: Whitening,
     active: WorkingSet,
     count: int,
     work: _Workspace,
@@ -223,7 +201,7 @@ def _nearest_point(
             objective_before = objective
             best_slack_before = best_slack
         if moved:
-            to_spline(building_rows, whitening, point, gaps, work.scratch, work.entries, pieces)
+            to_spline(building_rows, work.scale, point, gaps, work.scratch, work.entries, pieces)
             moved = False
         # Step 1 of Goldfarb and Idnani: choose a violated condition.
         slack, source, place, order = most_violated(
@@ -234,7 +212,7 @@ def _nearest_point(
                 continue
             return count
         best_slack = max(best_slack, slack)
-        level = half_space(directions, whitening, rows, segments, source, place, order, normal)
+        level = half_space(directions, work.scale, rows, segments, source, place, order, normal)
         farthest = max(dot(work.centre, work.centre), dot(point, point))
         rounding = _ROUNDING * np.sqrt(dot(normal, normal) * farthest)
         if dot(normal, point) - level >= -max(rounding, TARGET / 10):

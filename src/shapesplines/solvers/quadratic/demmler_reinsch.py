@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from shapesplines.sharing import shared
 from shapesplines.solvers.problem import SolverFailure
 from shapesplines.splines.rows import Rows
 
@@ -12,6 +13,8 @@ _LEAST_UNPENALISED = 1e-12
 _LEAST_PENALISED = 1e-14
 # This lam would have left a lost direction only 1e-8 of its gain.
 _DAMPS_LOST = 1e-20
+#: In place of a Hessian of zero: a direction that neither data nor penalty sees is held near zero.
+LEAST_HESSIAN = 1e-20
 
 
 class DemmlerReinsch(NamedTuple):
@@ -38,6 +41,15 @@ class DemmlerReinsch(NamedTuple):
         ):
             raise SolverFailure("x is too uneven for the fast decomposition")
 
+    def free_fits(self, lams: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Give the inverse of the Hessian's diagonal, and the best b, with a row for each lam."""
+        ridges = lams[:, None].repeat(self.target.size, axis=1)
+        ridges[:, : self.unpenalised] = 0.0
+        hessians = self.singular_values**2 + ridges
+        variances = 1 / np.where(hessians > 0, hessians, LEAST_HESSIAN)
+        linear_terms = self.singular_values * self.target + ridges * self.prior_mean
+        return variances, variances * linear_terms
+
     def leading(self, size: int) -> "DemmlerReinsch":
         """Keep the `size` smoothest directions, and leave the others' targets to the residual."""
         return self._replace(
@@ -54,6 +66,7 @@ class DemmlerReinsch(NamedTuple):
         return b @ self.directions.T
 
 
+@shared
 def decompose(data: Rows, basis: np.ndarray, unpenalised: int) -> DemmlerReinsch:
     """Decompose ``sum(data(z)**2)`` over a basis whose later columns have unit penalty.
 

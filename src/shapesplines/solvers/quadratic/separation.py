@@ -7,9 +7,8 @@ linear conditions, one for each `place`, and the worst of them is known in close
 import numpy as np
 
 from shapesplines.compiling import scalar_subroutine
-from shapesplines.compiling.vectors import add_multiple, set_multiple
+from shapesplines.compiling.vectors import add_multiple, multiply, set_multiple
 from shapesplines.solvers.quadratic.freezing import NOT_FROZEN, STATIONARY, orders_imposed
-from shapesplines.solvers.quadratic.whitening import Whitening, to_whitened
 from shapesplines.splines.nonnegativity import Segments, derivative_at, dip_of, may_dip
 from shapesplines.splines.rows import Rows
 
@@ -59,7 +58,7 @@ def most_violated(
 @scalar_subroutine
 def half_space(
     directions: np.ndarray,
-    whitening: Whitening,
+    scale: np.ndarray,
     rows: Rows,
     segments: Segments,
     source: int,
@@ -82,5 +81,5 @@ def half_space(
             set_multiple(normal, amount, directions[column])
         elif amount != 0.0:
             add_multiple(normal, amount, directions[column])
-    to_whitened(whitening, len(whitening.downdates), normal)
+    multiply(normal, scale)
     return rows.offset[source] if is_row else segments.offset[s] * (order == 0)
