@@ -7,7 +7,6 @@ min_version("9.27")
 
 include: "workflows/rules/settings.smk"
 include: STUDY_RULES / "common.smk"
-include: STUDY_RULES / "studies.smk"
 
 
 # The study behind each form of Chan et al.'s Table 1, and the folder of its results.
@@ -17,6 +16,7 @@ TABLE_STUDIES = {
 }
 
 
+include: STUDY_RULES / "studies.smk"
 include: "workflows/rules/papers_common.smk"
 include: "workflows/rules/table1.smk"
 include: "workflows/rules/papers.smk"

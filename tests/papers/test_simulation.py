@@ -13,7 +13,7 @@ from paper_replication.report import example_claims
 from paper_replication.results import recompute
 from shapesplines.studies import load_study
 from shapesplines.studies.reporting.collecting import collect
-from shapesplines.studies.running.jobs import run_batch
+from shapesplines.studies.running.jobs import Draft, complete
 
 STUDIES = Path(__file__).parents[2] / "workflows/studies"
 PAPER = load_paper("chan_2020")
@@ -26,7 +26,7 @@ def run_study(name, methods, replicates, parent):
     folder = parent / name
     batches = {method: [folder / f"{method}.npz"] for method in methods}
     for method, [file] in batches.items():
-        run_batch(study, study.methods[method], range(replicates), file, warm_up=False)
+        complete([Draft(study, study.methods[method], file, range(replicates))])
     collect(study, batches, replicates, folder)
     return folder
 

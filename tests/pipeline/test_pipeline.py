@@ -74,17 +74,25 @@ def committed(folder):
     return [written(folder, pattern) for pattern in patterns]
 
 
+def has_finished_a_batch(log):
+    return log.is_file() and re.search(r"Finished jobid: \d+ \(Rule: fit_", log.read_text())
+
+
 @pytest.fixture(scope="module")
 def run(tmp_path_factory):
-    """A quick run that was killed after two batches, and started again."""
+    """A quick run that was killed after its first jobs, and started again."""
     folder = copy_checkout(tmp_path_factory.mktemp("checkout"))
     results, batches = folder / "results/quick", "studies/*/fits/*/[0-9]*.npz"
+    log = results / "logs/snakemake.log"
     before = committed(folder)
+    # Two jobs, one after the other, on any machine.
+    (folder / "sizes.yaml").write_text("batch: 2\n")
+    command = make_command(*QUICK, "ARGS=--cores 1 --configfile sizes.yaml")
     with subprocess.Popen(
-        make_command(*QUICK), cwd=folder, env=environment(), start_new_session=True
+        command, cwd=folder, env=environment(), start_new_session=True
     ) as process:
         try:
-            while len(list(results.glob(batches))) < 4 and process.poll() is None:
+            while not has_finished_a_batch(log) and process.poll() is None:
                 time.sleep(0.1)
         finally:
             os.killpg(process.pid, signal.SIGKILL)
@@ -102,7 +110,6 @@ def run(tmp_path_factory):
 
 def test_a_killed_run_resumes(run):
     kept = run.survivors.items() & run.batches.items()
-    # A job that had written its file, but not yet ended, runs again.
     assert 0 < len(kept) < len(run.batches)
     assert not list(run.results.rglob(".unfinished*"))
     assert "Nothing to be done" in make(run.folder, *QUICK)
@@ -218,7 +225,7 @@ def test_committed_figures_do_not_stand_in_for_a_run(tmp_path):
 
 def test_each_job_records_its_time_and_memory(run):
     jobs = {job["job"]: job for job in read_usage(run.results / "logs")}
-    assert sum(name.endswith(f"0-{REPLICATES}") for name in jobs) == len(run.batches)
+    assert any(name.endswith("_and_others/0-2") for name in jobs)
     assert jobs["chan_table1"]["cpu_seconds"] > 0
     # Python with NumPy takes more than the lower limit; a wrong unit would miss either by far.
     assert 20 < jobs["chan_table1"]["peak_mib"] < 1024

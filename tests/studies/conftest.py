@@ -5,7 +5,7 @@ import yaml
 
 from shapesplines.studies import load_study
 from shapesplines.studies.reporting.collecting import summarise_study
-from shapesplines.studies.running.jobs import fit_batch
+from shapesplines.studies.running.jobs import fit_batches
 from shapesplines.studies.running.planning import borrow, plan_study
 
 USER_CODE = '''
@@ -120,7 +120,7 @@ def run(tmp_path):
         borrow(plan)
         for method in plan.methods.values():
             for file in method.new:
-                fit_batch(plan, Path(file), None)
+                fit_batches([plan], [Path(file)], None)
         summarise_study(plan)
         return plan
 

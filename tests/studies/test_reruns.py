@@ -14,7 +14,7 @@ from shapesplines.files import atomic_path
 from shapesplines.studies import load_curves, load_rows, load_study
 from shapesplines.studies.reporting.results import tables_are_current
 from shapesplines.studies.running.fingerprints import Fingerprints
-from shapesplines.studies.running.jobs import fit_batch
+from shapesplines.studies.running.jobs import fit_batches
 from shapesplines.studies.running.planning import claim, plan_study
 from shapesplines.studies.running.sources import imported_files
 
@@ -130,7 +130,7 @@ def test_an_edit_after_planning_stores_nothing(write_study, undone):
         edit(path.with_name("mine.py"), "degree=2", "degree=1")
     [[file]] = plan.batches.values()
     with pytest.raises(ValueError, match=r"mine\.py was edited while the study was running"):
-        fit_batch(plan, Path(file), None)
+        fit_batches([plan], [Path(file)], None)
     assert not Path(file).exists()
 
 
@@ -149,7 +149,7 @@ def test_an_edit_during_a_job_stores_nothing(write_study):
     plan = planned(path)
     [[file]] = plan.batches.values()
     with pytest.raises(ValueError, match=r"imported_late\.py was edited"):
-        fit_batch(plan, Path(file), None)
+        fit_batches([plan], [Path(file)], None)
     assert not Path(file).exists()
 
 

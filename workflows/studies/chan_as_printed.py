@@ -6,9 +6,9 @@ Both are inferred from the printed numbers. The paper describes neither.
 import copy
 
 import numpy as np
-from numpy.polynomial.polynomial import polyvander
 
 from shapesplines.baselines import RegressionSpline
+from shapesplines.sharing import shared
 from shapesplines.studies.data.laws import LAWS
 
 INTERIOR_KNOTS = (-5, 0, 5)
@@ -31,7 +31,8 @@ class IntegratedBSpline:
     def fit(self, X, y):
         x = np.ravel(X)
         self.ends_ = x.min(), x.max()
-        self.coefficients_ = np.linalg.lstsq(self._basis(x), y, rcond=None)[0]
+        basis = self._basis(x)
+        self.coefficients_ = np.linalg.solve(basis.T @ basis, basis.T @ y)
         return self
 
     def predict(self, X):
@@ -45,10 +46,14 @@ class IntegratedBSpline:
         least, greatest = self.ends_
         degree = self.degree + self.integrals
         lowest = self.integrals + self.omitted
+        bases = np.maximum(x - np.array(INTERIOR_KNOTS)[:, None], 0) / (greatest - least)
         position = (x - least) / (greatest - least)
-        beyond_knots = np.maximum(x - np.array(INTERIOR_KNOTS)[:, None], 0) / (greatest - least)
-        powers = polyvander(position, degree)[:, lowest:]
-        return np.column_stack([powers, polyvander(beyond_knots, degree)[..., degree].T])
+        powers = [np.ones(x.size)]
+        truncated = 1.0
+        for _ in range(degree):
+            powers.append(powers[-1] * position)
+            truncated = truncated * bases
+        return np.vstack([*powers[lowest:], truncated]).T
 
 
 def noisy_score(model, replicate):
@@ -59,10 +64,15 @@ def noisy_score(model, replicate):
     """
     if not isinstance(model, RegressionSpline | IntegratedBSpline):
         return None
-    grid = np.arange(replicate.x.min(), replicate.x.max(), GRID_STEP)
-    law = LAWS[replicate.labels["error"]]()
-    errors = law.draw(np.random.default_rng(replicate.seed), grid)
-    fresh = replicate.target(grid) + replicate.labels["sigma"] * errors
+    grid, fresh = _fresh_responses(replicate)
     if isinstance(model, IntegratedBSpline):
         model = copy.copy(model).fit(grid, fresh)
     return np.mean((model.predict(grid) - fresh) ** 2)
+
+
+@shared
+def _fresh_responses(replicate):
+    grid = np.arange(replicate.x.min(), replicate.x.max(), GRID_STEP)
+    law = LAWS[replicate.labels["error"]]()
+    errors = law.draw(np.random.default_rng(replicate.seed), grid)
+    return grid, replicate.target(grid) + replicate.labels["sigma"] * errors

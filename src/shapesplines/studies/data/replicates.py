@@ -8,6 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from shapesplines.shapes import Bounds, without_place
+
 SEEDS = 2**31  # R's set.seed takes none larger
 
 
@@ -74,6 +76,11 @@ class Scenario(ABC):
     def tau(self) -> float | None:
         """The quantile level that is the target, or None for the mean."""
         return None if self.labels["tau"] == "mean" else self.labels["tau"]
+
+    @cached_property
+    def bounds(self) -> list[Bounds]:
+        """The `Bounds` that the true shape implies."""
+        return [item for item in without_place(self.shape or ()) if isinstance(item, Bounds)]
 
     @property
     @abstractmethod

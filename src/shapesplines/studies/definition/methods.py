@@ -11,7 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from shapesplines.shapes import Bounds, parse_shape, without_place
+from shapesplines.files import replication_root
+from shapesplines.shapes import parse_shape
 from shapesplines.studies.data.replicates import Replicate, Scenario, as_columns
 from shapesplines.studies.definition.messages import describe, located, unknown
 from shapesplines.studies.definition.r_methods import RFunction
@@ -24,6 +25,7 @@ from shapesplines.studies.definition.recipes import (
 )
 
 _SEQUENCE_TYPES = re.compile(r"Sequence|Iterable|ArrayLike|ndarray|list|tuple", re.IGNORECASE)
+_SHIPPED = replication_root() / "workflows/studies"
 
 
 class Method:
@@ -49,6 +51,17 @@ class Method:
             for factor, values in entry.get("skip", {}).items()
         }
 
+    @cached_property
+    def is_built_in(self) -> bool:
+        """Whether it, and every object among its arguments, is this package's own."""
+        return all(item.target in built_in_classes().values() for item in self.references)
+
+    @property
+    def is_shipped(self) -> bool:
+        """Whether it is built in or comes with the replication, and so can be trusted to share."""
+        files = (item.file for item in self.references)
+        return self.is_built_in or all(file and file.parent == _SHIPPED for file in files)
+
     def applies_to(self, scenario: Scenario) -> bool:
         labels = scenario.labels
         return not any(labels.get(factor) in values for factor, values in self._skip.items())
@@ -61,7 +74,7 @@ class Method:
     def build(self, scenario: Scenario, seed: int) -> Any:
         """Return a new, unfitted estimator."""
         recipe = self._recipe if scenario.tau is None else self._quantile_recipe
-        return recipe.build(_placeholders(scenario, seed))
+        return recipe.build(_placeholders(scenario, seed) if recipe.placeholders else {})
 
     def check_skip(self, scenarios: list[Scenario]) -> None:
         """Refuse to skip a scenario that the study does not have."""
@@ -134,11 +147,11 @@ class Method:
             return
         first_values = {other: self.call[other][0] for other in self._doubtful_lists()}
         # Those of this package refuse a list at once, but a real fit might have to compile.
-        is_built_in = self._target in built_in_classes().values()
+        is_ours = self._target in built_in_classes().values()
         with_list = self.call | first_values | {name: self.call[name]}
         if len(first_values) > 1 and self._fits(with_list, scenario):
             return
-        if is_built_in or self._fits(self.call | first_values, scenario):
+        if is_ours or self._fits(self.call | first_values, scenario):
             raise ValueError(_sweep_hint(name, self.call[name]))
 
     def _fits(self, call: dict[str, Any], scenario: Scenario) -> bool:
@@ -163,10 +176,9 @@ def _sweep_hint(name: str, values: list[Any]) -> str:
 
 
 def _placeholders(scenario: Scenario, seed: int) -> dict[str, Any]:
-    shape = scenario.shape or ()
-    bounds = [constraint for constraint in without_place(shape) if isinstance(constraint, Bounds)]
+    bounds = scenario.bounds
     values = {
-        "$shape": list(shape),
+        "$shape": list(scenario.shape or ()),
         "$monotone": [constraint for constraint in bounds if constraint.nu == 1],
         "$curvature": [constraint for constraint in bounds if constraint.nu == 2],
         "$tau": scenario.tau or 0.5,

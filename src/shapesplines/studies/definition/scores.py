@@ -6,8 +6,8 @@ from collections.abc import Iterable
 import numpy as np
 from scipy.optimize import isotonic_regression
 
-from shapesplines.shapes import Bounds, without_place
-from shapesplines.studies.data.replicates import HeldOut, Replicate
+from shapesplines.shapes import Bounds
+from shapesplines.studies.data.replicates import HeldOut, Scenario
 from shapesplines.studies.data.scenarios import FACTORS
 
 SCORES = ("mspe", "mspe_grid", "worst_error", "violation", "curvature_violation", "seconds")
@@ -22,10 +22,10 @@ def check_score_name(name: str) -> None:
 
 
 def errors_from_target(
-    replicate: Replicate, at_data: np.ndarray, on_grid: np.ndarray, target_on_grid: np.ndarray
+    at_data: np.ndarray, target_at_data: np.ndarray, on_grid: np.ndarray, target_on_grid: np.ndarray
 ) -> dict[str, float]:
     """Return the distances of a fitted curve from the true one."""
-    data_errors = at_data - replicate.target(replicate.x)
+    data_errors = at_data - target_at_data
     grid_errors = on_grid - target_on_grid
     return {
         "mspe": float(data_errors @ data_errors) / data_errors.size,
@@ -48,40 +48,40 @@ def pinball_loss(rows: HeldOut, predicted: np.ndarray, tau: float) -> float:
     return float(np.average(residuals * (tau - (residuals < 0)), weights=rows.weights))
 
 
-def violations(replicate: Replicate, on_grid: np.ndarray) -> dict[str, float]:
-    """Return how far a fitted curve is from having the true shape."""
-    bounds = [item for item in without_place(replicate.shape or ()) if isinstance(item, Bounds)]
+def violations(scenario: Scenario, curves: np.ndarray) -> dict[str, np.ndarray]:
+    """Return how far each fitted curve, a row of `curves`, is from having the true shape."""
+    bounds = scenario.bounds
     return {
-        "violation": violation(replicate.grid, on_grid, (b for b in bounds if b.nu < 2)),
-        "curvature_violation": violation(replicate.grid, on_grid, (b for b in bounds if b.nu == 2)),
+        "violation": violation(scenario.grid, curves, (b for b in bounds if b.nu < 2)),
+        "curvature_violation": violation(scenario.grid, curves, (b for b in bounds if b.nu == 2)),
     }
 
 
-def violation(grid: np.ndarray, values: np.ndarray, constraints: Iterable[Bounds]) -> float:
-    """Return the worst violation of some `Bounds` on an equally spaced grid, in units of y.
+def violation(grid: np.ndarray, curves: np.ndarray, constraints: Iterable[Bounds]) -> np.ndarray:
+    """Return each curve's worst violation of some `Bounds` on an even grid, in units of y.
 
     It is NaN if there are none.
     """
-    amounts = []
+    worst = np.full(curves.shape[:-1], np.nan)
     for constraint in constraints:
         start, stop = constraint.interval
         inside = slice(grid.searchsorted(start, "left"), grid.searchsorted(stop, "right"))
         z = grid[inside]
-        curve = values[inside]
         nu = constraint.nu
         for sign, limit in constraint.sides if z.size > nu else ():
             # Without this polynomial, whose derivative is the limit, the bound is on a sign.
             polynomial = limit * (z - z[0]) ** nu / math.factorial(nu) if limit else 0
-            amounts.append(_shortfall(sign * (curve - polynomial), nu))
-    return max(amounts, default=math.nan)
+            worst = np.fmax(worst, _shortfall(sign * (curves[..., inside] - polynomial), nu))
+    return worst
 
 
-def _shortfall(curve: np.ndarray, nu: int) -> float:
+def _shortfall(curves: np.ndarray, nu: int) -> np.ndarray:
     """Return the depth below zero, the largest fall, or the height above the convex minorant."""
     if nu == 0:
-        return max(0.0, float(-curve.min()))
+        return (-curves).max(axis=-1, initial=0.0)
     if nu == 1:
-        return float((np.maximum.accumulate(curve) - curve).max())
+        return (np.maximum.accumulate(curves, axis=-1) - curves).max(axis=-1)
     # The greatest convex minorant's slopes are the isotonic regression of the curve's.
-    steps = curve[1:] - curve[:-1]
-    return max(0.0, float((steps - isotonic_regression(steps).x).cumsum().max()))
+    steps = np.diff(curves)
+    of_minorants = [isotonic_regression(row).x for row in np.atleast_2d(steps)]
+    return (steps - np.reshape(of_minorants, steps.shape)).cumsum(axis=-1).max(axis=-1, initial=0.0)

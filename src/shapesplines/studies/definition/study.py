@@ -3,6 +3,7 @@
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -55,7 +56,7 @@ class Study:
     def time_limit(self) -> float:
         return float(self.settings.get("time_limit", "inf"))
 
-    @property
+    @cached_property
     def model_scores(self) -> dict[str, Score]:
         """The scores that need the fitted model, and so are computed with each fit."""
         return {name: score for name, score in self.scores.items() if not score.of_curves}

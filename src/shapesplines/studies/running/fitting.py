@@ -6,12 +6,13 @@ import math
 import random
 import time
 import warnings
-from collections.abc import Generator, Mapping
+from collections.abc import Generator, Mapping, Sequence
 from numbers import Real
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from shapesplines.sharing import seconds_saved, shared
 from shapesplines.studies.data.replicates import Replicate, Scenario, as_columns
 from shapesplines.studies.definition.messages import describe
 from shapesplines.studies.definition.methods import Method, fit
@@ -50,12 +51,13 @@ def run_replicate(
 ) -> Generator[Outcome, None, None]:
     """Yield the outcome after the fit, and again after each of the study's further scores.
 
-    So a score that hangs or crashes does not take the fit with it.
+    So a score that hangs or crashes does not take the fit with it. `add_violations` completes the
+    rows, as that is far quicker for many at once.
     """
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         try:
-            replicate = scenario.draw(index)
+            replicate = _draw(scenario, index)
             model, scores, curve = _fit_and_score(study, method, scenario, replicate)
         except (Exception, SystemExit) as error:
             yield failure(describe(error))
@@ -75,33 +77,52 @@ def evaluate(
 ) -> tuple[dict[str, float], np.ndarray]:
     """Return the scores and the curve on the grid; whatever goes wrong is raised."""
     model, scores, curve = _fit_and_score(study, method, scenario, replicate)
+    add_violations(scenario, [scores], curve[None])
     for name, score in study.model_scores.items():
         scores |= _named_values(name, score.function(model, replicate))
     return scores, curve
 
 
+def add_violations(scenario: Scenario, rows: Sequence[dict[str, Any]], curves: np.ndarray) -> None:
+    """Enter in the rows of successful fits how far their curves are from the true shape."""
+    for name, amounts in violations(scenario, curves).items():
+        for row, amount in zip(rows, amounts.tolist(), strict=True):
+            row[name] = amount
+
+
+@shared
+def _draw(scenario: Scenario, index: int) -> Replicate:
+    return scenario.draw(index)
+
+
+@shared
+def _target_at_data(replicate: Replicate) -> np.ndarray:
+    return replicate.target(replicate.x)
+
+
 def _fit_and_score(
     study: Study, method: Method, scenario: Scenario, replicate: Replicate
 ) -> tuple[Any, dict[str, float], np.ndarray]:
-    # For methods that draw from the global generators, as scikit-learn's do by default.
-    np.random.seed(replicate.seed)  # noqa: NPY002
-    random.seed(replicate.seed)
+    if study.model_scores or not method.is_built_in:
+        # For code that draws from the global generators, as scikit-learn's does by default.
+        np.random.seed(replicate.seed)  # noqa: NPY002
+        random.seed(replicate.seed)
 
     model = method.build(scenario, replicate.seed)
     held_out = replicate.held_out() if study.has_real_data else None
     points = replicate.x if held_out is None else held_out.x
-    start = time.perf_counter()
+    start = time.perf_counter() + seconds_saved()
     fit(model, replicate)
     at_points, on_grid = _predictions(model, points, replicate.grid)
-    seconds = time.perf_counter() - start
+    seconds = time.perf_counter() + seconds_saved() - start
 
     if held_out is None:
-        scores = errors_from_target(replicate, at_points, on_grid, scenario.target_on_grid)
+        target = _target_at_data(replicate)
+        scores = errors_from_target(at_points, target, on_grid, scenario.target_on_grid)
     else:
         scores = held_out_errors(held_out, at_points, scenario.tau)
     if not all(map(math.isfinite, scores.values())):
         raise OverflowError("the predictions are too large to square")
-    scores |= violations(replicate, on_grid)
     scores["seconds"] = seconds
     if isinstance(getattr(model, "lam_", None), Real):
         scores["lam"] = float(model.lam_)
@@ -117,11 +138,11 @@ def _predictions(model: Any, points: Any, grid: np.ndarray) -> tuple[np.ndarray,
         raise ValueError(f"predict returned shape {values.shape} for {count} rows")
     at_points = values.ravel()[: len(points)]
     on_grid = values.ravel()[len(points) :]
+    if np.isfinite(values).all():
+        return at_points, on_grid
     if not np.isfinite(at_points).all():
         raise ValueError("predict returned NaN or infinity")
-    if not np.isfinite(on_grid).all():
-        raise ValueError("predict returned NaN or infinity on the grid, which goes beyond the data")
-    return at_points, on_grid
+    raise ValueError("predict returned NaN or infinity on the grid, which goes beyond the data")
 
 
 def _with_first_warning(outcome: Outcome, caught: list[warnings.WarningMessage]) -> Outcome:

@@ -5,6 +5,8 @@ import json
 import math
 import os
 import shutil
+from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Self
@@ -15,17 +17,29 @@ from shapesplines.studies.definition.digests import digest
 from shapesplines.studies.definition.methods import Method
 from shapesplines.studies.definition.r_methods import RFunction
 from shapesplines.studies.definition.study import Study
-from shapesplines.studies.running.batches import Batch, free_name, gaps, overlap, stored_batches
+from shapesplines.studies.running.batches import (
+    Batch,
+    free_name,
+    gaps,
+    overlap,
+    replicates_in,
+    stored_batches,
+)
 from shapesplines.studies.running.edits import Stamps
 from shapesplines.studies.running.fingerprints import Fingerprints, library_versions
+
+#: Ranges of replicates, each with the keys of the scenarios that lack them.
+Gaps = list[tuple[range, set[str]]]
+# A job holds the curves of all its methods in memory.
+_MOST_IN_A_JOB = 24
 
 
 @dataclass
 class MethodPlan:
     """One method's files: all its `batches`, of which some are `new`, and some to be `borrowed`.
 
-    `borrowed` says in which other study's folder such a batch lies. `damaged` are unreadable
-    files whose names the plan needs.
+    `borrowed` says in which other study's folder such a batch lies. `sound` are the readable
+    files in its own, and `damaged` the unreadable ones whose names the plan needs.
     """
 
     label: str
@@ -34,6 +48,7 @@ class MethodPlan:
     warm_up: bool
     stamps: Stamps
     batches: list[str] = field(default_factory=list)
+    sound: list[str] = field(default_factory=list)
     new: list[str] = field(default_factory=list)
     borrowed: dict[str, str] = field(default_factory=dict)
     damaged: list[str] = field(default_factory=list)
@@ -42,7 +57,10 @@ class MethodPlan:
 
 @dataclass(frozen=True)
 class Plan:
-    """A study as it was when the run began. `methods` go by the names of their folders."""
+    """A study as it was when the run began. `methods` go by the names of their folders.
+
+    `shareable` are the new batches that may share a job with others of the same replicates.
+    """
 
     name: str
     file: str
@@ -53,6 +71,7 @@ class Plan:
     stamps: Stamps
     versions: dict[str, str]
     methods: dict[str, MethodPlan]
+    shareable: list[str]
 
     @classmethod
     def from_dict(cls, fields: dict[str, Any]) -> Self:
@@ -71,27 +90,48 @@ class Plan:
         return digest([settings, self.replicates, self.scenario_keys, list(self.methods)])
 
 
-def plan_study(study: Study, results: str, batch: int, most_replicates: int | None = None) -> Plan:
-    """Lay the fits that are not yet stored out in batches of at most `batch` replicates."""
+def plan_study(
+    study: Study,
+    results: str,
+    batch: int,
+    most_replicates: int | None = None,
+    cores: int | None = None,
+) -> Plan:
+    """Lay the fits that are not yet stored out in batches of at most `batch` replicates.
+
+    Given the `cores` of one machine, this package's own methods share jobs, and so the work that
+    they have in common. Their batches are then small enough to keep every core busy.
+    """
     for name, value in (("batch", batch), ("replicates", most_replicates)):
         if value is not None and not (isinstance(value, int) and value > 0):
             raise ValueError(f"{name} must be a positive whole number, not {value!r}.")
     folder = Path(results, "studies", study.name)
+    fits = folder / "fits"
     replicates = min(study.replicates, study.folds * (most_replicates or study.replicates))
     check_jobs(study, replicates, batch)
 
     fingerprints = Fingerprints(study)
     keys = fingerprints.scenario_keys()
     methods = {}
+    missing = {}
     versions: dict[str, str] = {}
     for method in study.methods.values():
         name = fingerprints.folder_name(method)
         methods[name] = _empty_plan(method, fingerprints)
         applies = map(method.applies_to, study.scenarios)
         wanted = {key for key, is_wanted in zip(keys, applies, strict=True) if is_wanted}
-        _lay_out(methods[name], study, folder / "fits" / name, wanted, range(replicates), batch)
+        missing[name] = _find_stored(methods[name], study, fits / name, wanted, range(replicates))
         for reference in method.references:
             versions |= library_versions(reference)
+
+    sharing = [name for name in methods if study.methods[methods[name].label].is_shipped]
+    sharing = [name for name in sharing if missing[name]]
+    fewest = min((sum(len(part) for part, _ in missing[name]) for name in sharing), default=0)
+    if not cores or len(sharing) < 2 or fewest < cores:
+        sharing = []
+    for name, method_plan in methods.items():
+        size = min(batch, math.ceil(fewest / cores)) if cores and name in sharing else batch
+        _name_new_batches(method_plan, fits / name, missing[name], size)
     return Plan(
         name=study.name,
         file=str(study.path),
@@ -102,6 +142,7 @@ def plan_study(study: Study, results: str, batch: int, most_replicates: int | No
         stamps=fingerprints.stamps(),
         versions=versions,
         methods=methods,
+        shareable=[file for name in sharing for file in methods[name].new],
     )
 
 
@@ -116,18 +157,18 @@ def _empty_plan(method: Method, fingerprints: Fingerprints) -> MethodPlan:
     return MethodPlan(method.label, method.key, compiled, warm_up, fingerprints.stamps(method))
 
 
-def _lay_out(
-    plan: MethodPlan, study: Study, folder: Path, keys: set[str], replicates: range, size: int
-) -> None:
-    """Fill in the plan's batches: the stored ones, those of other studies, and then new ones."""
+def _find_stored(
+    plan: MethodPlan, study: Study, folder: Path, keys: set[str], replicates: range
+) -> Gaps:
+    """Enter in the plan the stored batches, also those of other studies; return what they lack."""
 
-    def is_useful(batch: Batch, parts: list[tuple[range, set[str]]]) -> bool:
+    def is_useful(batch: Batch, parts: Gaps) -> bool:
         usable = batch.usable_keys(study.time_limit)
         return any(overlap(batch.replicates, part) and usable & wanted for part, wanted in parts)
 
-    present = set(folder.glob("*.npz"))
     stored = stored_batches(folder)
     taken = {batch.file for batch in stored}
+    plan.sound = list(map(str, taken))
     used = [batch for batch in stored if is_useful(batch, [(replicates, keys)])]
     files = [batch.file for batch in used]
     missing = gaps(used, keys, replicates, study.time_limit)
@@ -142,14 +183,34 @@ def _lay_out(
                 used.append(batch)
                 missing = gaps(used, keys, replicates, study.time_limit)
 
-    taken.update(files)
+    plan.batches = list(map(str, files))
+    return missing
+
+
+def _name_new_batches(plan: MethodPlan, folder: Path, missing: Gaps, size: int) -> None:
+    sound = {Path(file) for file in plan.sound}
+    taken = sound | {*map(Path, plan.batches)}
     for part, wanted in missing:
         plan.new_fits += len(part) * len(wanted)
         for start in range(0, len(part), size):
             plan.new.append(str(free_name(folder, part[start : start + size], taken)))
-    plan.batches = sorted([*map(str, files), *plan.new])
-    unreadable = present - {batch.file for batch in stored}
+    plan.batches = sorted([*plan.batches, *plan.new])
+    unreadable = set(folder.glob("*.npz")) - sound
     plan.damaged = [file for file in plan.batches if Path(file) in unreadable]
+
+
+def shared_jobs(plans: Iterable[Plan]) -> list[list[str]]:
+    """List the batches of each job that makes several, perhaps of several studies."""
+    alike = defaultdict(list)
+    for plan in plans:
+        for file in plan.shareable:
+            alike[replicates_in(Path(file)), plan.settings.get("time_limit")].append(file)
+    jobs = (
+        together[start : start + _MOST_IN_A_JOB]
+        for together in alike.values()
+        for start in range(0, len(together), _MOST_IN_A_JOB)
+    )
+    return [job for job in jobs if len(job) > 1]
 
 
 def borrow(plan: Plan) -> None:

@@ -7,8 +7,9 @@ from pathlib import Path
 
 from shapesplines.studies import load_study
 from shapesplines.studies.reporting.results import tables_are_current
+from shapesplines.studies.running.batches import replicates_in
 from shapesplines.studies.running.kernels import compile_kernels
-from shapesplines.studies.running.planning import borrow, claim, plan_study
+from shapesplines.studies.running.planning import borrow, claim, plan_study, shared_jobs
 from shapesplines.studies.running.sources import PACKAGE, imported_files
 
 PLANS = {}
@@ -16,8 +17,11 @@ PLANS = {}
 
 def add_study(source):
     """Check a study file, make its outputs available, and return their folder."""
+    # A cluster's node plans for itself, and could not tell which methods its job was to share.
+    resources = workflow.resource_settings
+    cores = resources.cores if workflow.is_main_process and resources.nodes is None else None
     try:
-        plan = plan_study(load_study(source), RESULTS, BATCH, MOST_REPLICATES)
+        plan = plan_study(load_study(source), RESULTS, BATCH, MOST_REPLICATES, cores)
     except ValueError as error:
         raise WorkflowError(str(error)) from None
     if plan.name in PLANS:
@@ -56,6 +60,19 @@ def keep_stored_batches(plan):
 def own_batches(plan):
     methods = plan.methods.values()
     return [file for method in methods for file in method.batches if file not in method.borrowed]
+
+
+def shared_job_message(batches):
+    files = list(map(Path, batches))
+    studies = " and ".join(dict.fromkeys(file.parents[2].name for file in files))
+    methods = ", ".join(file.parent.name for file in files)
+    replicates = replicates_in(files[0])
+    return f"Study {studies}: fitting {methods}, replicates [{replicates.start}, {replicates.stop})"
+
+
+def shared_job_log(batches):
+    first = Path(batches[0])
+    return f"{RESULTS}/logs/studies/{first.parents[2].name}/{first.parent.name}_and_others/{first.stem}.log"
 
 
 def batches_to_summarise(wildcards):

@@ -1,4 +1,4 @@
-"""Rules that run every study registered with add_study."""
+"""Rules that run every study that add_study has registered by now."""
 
 
 wildcard_constraints:
@@ -28,6 +28,25 @@ rule fit_batch:
         "Study {wildcards.study}: fitting {wildcards.method}, replicates [{wildcards.start}, {wildcards.stop})"
     script:
         "scripts/fit_batch.py"
+
+
+# Having no wildcards, these take precedence over fit_batch.
+for number, batches in enumerate(shared_jobs(PLANS.values()), start=1):
+
+    rule:
+        name:
+            f"fit_shared_batches_{number}"
+        output:
+            batches,
+        log:
+            shared_job_log(batches),
+        conda:
+            ENVIRONMENT
+        priority: 2
+        message:
+            shared_job_message(batches)
+        script:
+            "scripts/fit_batch.py"
 
 
 rule summarise_study:
