@@ -7,11 +7,14 @@ from methods import oracles
 from scipy.interpolate import BSpline
 from scipy.optimize import linprog
 
+from benchmarks.data import hard_sample
 from benchmarks.stress.cases import case
 from shapesplines import COBS, Bounds, Integral, QuantileSpline
+from shapesplines.methods import cobs
 from shapesplines.programs import knot_generation, quantile
 from shapesplines.programs.knot_subsets import KnotSubsets
-from shapesplines.solvers.linear import simplex
+from shapesplines.solvers import dispatch
+from shapesplines.solvers.linear import simplex, tableau
 
 pytestmark = pytest.mark.filterwarnings("ignore::shapesplines.SelectionWarning")
 
@@ -156,3 +159,82 @@ def test_leaps_along_the_grid_change_no_score():
 def test_a_path_through_tied_data_is_not_given_up_for_a_grid(seed):
     drawn = case(seed)
     assert drawn.model.fit(drawn.x, drawn.y).path_ is not None
+
+
+def test_the_gap_shows_edges_that_rounding_has_spoiled():
+    problem = program_of(COBS(lam=1), *rising(200)).problem([0.0])
+    terms = tableau.all_terms(problem)
+    state = tableau.new_tableau(problem, terms, None)
+    best = simplex.optimise(terms, state)
+    # An error that causes no pivot, but leaves a multiplier in doubt.
+    order = np.abs(state.multipliers[0]).argsort()
+    small, large = state.multipliers[0, order[[0, -1]]]
+    state.edges[order[0]] += 0.8 * (np.sign(small) - small) / large * state.edges[order[-1]]
+    assert not simplex.descend(terms, state.copy(), 0.0, afresh=False).is_close()
+    mended = simplex.optimise(terms, state)
+    assert mended.is_close() and mended.objective == pytest.approx(best.objective)
+
+
+@pytest.mark.parametrize("seed", [2487, 4887, 8427, 9035, 11627, 12119, 17599, 17995])
+def test_knots_on_very_uneven_x_are_scored_rightly_without_the_rescaled_solver(seed, calls):
+    drawn = case(seed)
+    rescaled = calls(dispatch.rescaled_simplex, "solve_rescaled")
+    model = drawn.model.set_params(tau=np.median(drawn.model.tau)).fit(drawn.x, drawn.y)
+    assert not rescaled
+    problem = program_of(COBS(model.tau, model.shape, knots=model.knots_), drawn.x, drawn.y)
+    careful = dispatch.solve_with_cuts(
+        dispatch.rescaled_simplex.solve_rescaled, problem.problem([0.0]), None
+    )
+    loss = problem.loss(careful.z[None], model.tau)[0].item()
+    n = drawn.x.size
+    score = model.selection_.scores[model.selection_.values == model.knots_.size]
+    assert score == pytest.approx(np.log(loss / n) + 2 * (model.knots_.size + 1) / n, abs=1e-4)
+
+
+@pytest.mark.parametrize("seed", [843, 5527, 9531, 19503])
+def test_deletion_in_rounds_scores_about_as_well_as_one_by_one(seed, calls, monkeypatch):
+    drawn = case(seed)
+    solves = calls(simplex, "_solve")
+    in_rounds = drawn.model.fit(drawn.x, drawn.y).selection_.scores.min()
+    work = len(solves)
+    monkeypatch.setattr(cobs, "MANY_KNOTS", 45)
+    one_by_one = drawn.model.fit(drawn.x, drawn.y).selection_.scores.min()
+    price_of_a_knot = 2 / drawn.x.size
+    assert in_rounds <= one_by_one + 2 * price_of_a_knot
+    assert work < 0.75 * (len(solves) - work)
+
+
+def test_knots_that_the_user_offers_are_deleted_one_by_one(calls):
+    x = np.linspace(0, 1, 300)
+    rounds = calls(cobs.KnotSearch, "delete_in_rounds")
+    sizes = COBS(n_knots=30).fit(x, np.sqrt(x)).selection_.values
+    assert not rounds and list(sizes) == list(range(2, 31))
+
+
+def test_the_interior_point_method_copes_with_exact_data_that_break_the_shape():
+    x = np.linspace(0, 1, 300)
+    model = QuantileSpline(0.9, ["increasing", "concave"])
+    problem = program_of(model, x, 1 / (1 + np.exp(6 - 12 * x))).problem([1e-4])
+    vertex = simplex.solve_simplex(problem).z
+    found = dispatch.solve_interior(problem).z
+    assert problem.objective(found) == pytest.approx(problem.objective(vertex), rel=1e-7)
+
+
+def test_a_plateau_takes_few_interior_solves_for_each_lam(calls):
+    interior = calls(knot_generation, "solve_interior")
+    model = QuantileSpline(shape="increasing").fit(*hard_sample(3000))
+    rows = sum(arguments[0].loss.rows.size for arguments, _ in interior)
+    assert 0 < rows < 3000 * model.selection_.values.size
+
+
+@pytest.mark.parametrize("seed", [43, 307, 955, 1379, 1515, 2827])
+def test_a_path_on_very_uneven_knots_misses_no_optimum(seed):
+    drawn = case(seed)
+    penalty = "1991" if seed == 1379 else "linf"
+    model = QuantileSpline(np.ravel(drawn.model.tau)[0], drawn.model.shape, penalty=penalty)
+    path = model.lam_path(drawn.x, drawn.y)
+    assert path.lower[0] == 0 and np.array_equal(path.lower[1:], path.upper[:-1])
+    for k in range(min(len(path), 4)):
+        alone = model.set_params(lam=path.lower[k]).fit(drawn.x, drawn.y).objective_
+        on_path = path.loss[k] + path.lower[k] * path.penalty[k]
+        assert on_path == pytest.approx(alone, rel=1e-6, abs=1e-9 * np.ptp(drawn.y))

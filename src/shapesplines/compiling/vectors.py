@@ -56,17 +56,15 @@ def dot_rows(matrix: np.ndarray, count: int, vector: np.ndarray, result: np.ndar
 
 
 @vector_subroutine
-def add_rows(
-    vector: np.ndarray, sign: float, amounts: np.ndarray, matrix: np.ndarray, count: int
-) -> None:
-    """Add ``sign * amounts[:count] @ matrix[:count]`` to `vector`."""
-    last = count - 1
-    for a in range(0, count, 4):
+def add_rows(vector: np.ndarray, amounts: np.ndarray, matrix: np.ndarray) -> None:
+    """Add ``amounts @ matrix`` to `vector`."""
+    last = amounts.size - 1
+    for a in range(0, amounts.size, 4):
         b, c, d = min(a + 1, last), min(a + 2, last), min(a + 3, last)
-        of_a = sign * amounts[a]
-        of_b = sign * amounts[b] * (b > a)
-        of_c = sign * amounts[c] * (c > b)
-        of_d = sign * amounts[d] * (d > c)
+        of_a = amounts[a]
+        of_b = amounts[b] * (b > a)
+        of_c = amounts[c] * (c > b)
+        of_d = amounts[d] * (d > c)
         for j in range(vector.size):
             first_pair = of_a * matrix[a, j] + of_b * matrix[b, j]
             vector[j] += first_pair + of_c * matrix[c, j] + of_d * matrix[d, j]

@@ -60,7 +60,7 @@ class COBS(QuantileEstimator):
         The number of knots, ends included; for a regression spline, the most that step 1 tries.
         The default is 20 with a penalty and 6 without, as in the paper. The 6 grow for as long
         as the criterion improves, up to 45, if there are more than 200 rows, or if x is replicated
-        and step 1 takes all 6.
+        and step 1 takes all 6. From more than 20 of those, step 2 deletes several at a time.
     knot_rule : {"quantile", "uniform"}, default "quantile"
     ic : {"aic", "sic"}, default "aic"
         The criterion for knots: ``log(mean loss) + c * coefficients / n``, with c = 2 or log(n).

@@ -1,14 +1,24 @@
 """Every distinct quantile spline as lam or tau moves: parametric linear programming."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 from scipy.interpolate import PPoly
 
-from shapesplines.programs.quantile import QuantileFit, QuantileProgram
+from shapesplines.errors import ConvergenceError
+from shapesplines.programs.quantile import Measures, QuantileFit, QuantileProgram
+from shapesplines.solvers.dispatch import badly_scaled, has_a_short_piece
+from shapesplines.solvers.linear.envelope import completed
 from shapesplines.solvers.linear.parametric import Trace, trace
-from shapesplines.solvers.problem import TOLERANCE, PiecewiseLinear, Solution, SolverFailure
+from shapesplines.solvers.problem import (
+    TOLERANCE,
+    PiecewiseLinear,
+    Problem,
+    Solution,
+    SolverFailure,
+)
 
 # In the units of `path_work`, about half a minute.
 _MOST_WORK = 4e9
@@ -18,6 +28,8 @@ _TAU_MARGIN = 1e-7
 _SAME_LOSS = 1e-12
 # A pivot's passes over the rows cost about as much as this many entries of the tableau for each.
 _WORK_PER_ROW = 8
+# With more parameters, solving at each doubtful breakpoint takes ten times as long as the path.
+_MOST_CHECKED = 64
 #: In standard units, a residual below this is rounding, and must not decide between exact fits.
 NEGLIGIBLE_RESIDUAL = 1e-9
 
@@ -67,13 +79,25 @@ class ExactPath:
         return self.spline(index)
 
 
-def fit_on(path: ExactPath, index: int) -> QuantileFit:
-    """Give one solution of a path as if it had been solved for alone."""
+def fit_on(path: ExactPath, index: int, lam: float) -> QuantileFit:
+    """Give the solution of a path for `lam`, in standard units, as if it had been found alone.
+
+    Raises
+    ------
+    SolverFailure
+        If it breaks a shape, or proves not to be optimal on very uneven knots.
+    """
     found = path._trace
-    if not path._program.space.violation(found.z[index]) <= TOLERANCE:
+    program = path._program
+    if not program.space.violation(found.z[index]) <= TOLERANCE:
         raise SolverFailure("the parametric simplex method broke a shape along the path")
     solution = Solution(found.z[index], found.gap[index], "parametric simplex", vertex=True)
-    return QuantileFit(path._program, solution)
+    if has_a_short_piece(program.space.mesh.layout) and badly_scaled(program.problem([lam])):
+        problem = program.problem([lam])
+        optimum = problem.objective(program.express(program.solve([lam]), problem))
+        if problem.objective(solution.z) - optimum > 2 * TOLERANCE * max(optimum, problem.floor):
+            raise SolverFailure("the parametric simplex method missed an optimum")
+    return QuantileFit(program, solution)
 
 
 def log_mean_loss(program: QuantileProgram, loss: Any) -> Any:
@@ -104,11 +128,12 @@ def lam_path(program: QuantileProgram, count: str, start: float | None, factor: 
     at_one = program.problem([1.0])
     at_zero = replace(at_one, penalty=PiecewiseLinear.uniform(at_one.penalty.rows, 0.0, 0.0))
     found = trace(at_zero, at_one, first, 0.0, factor)
-    found = _distinct(found, program.loss(found.z, program.taus[0])[0])
+    found = _checked(found, at_one, lambda lam: (program, lam))
+    found, measures = _distinct(found, program.measure(found.z, program.taus[0]))
     lower = found.lower * program.lam_unit
     upper = found.upper * program.lam_unit
     upper[-1] = np.inf if start is None else start
-    return _described(program, "lam", found, lower, upper, program.taus[0], count)
+    return _described(program, "lam", found, lower, upper, measures, count)
 
 
 def tau_path(program: QuantileProgram, count: str, lam: float) -> ExactPath:
@@ -118,19 +143,54 @@ def tau_path(program: QuantileProgram, count: str, lam: float) -> ExactPath:
     at_zero = program.with_levels([0.0]).problem(lams)
     at_one = program.with_levels([1.0]).problem(lams)
     found = trace(at_zero, at_one, 1 - _TAU_MARGIN, _TAU_MARGIN)
+    found = _checked(found, at_one, lambda tau: (program.with_levels([tau]), lams[0]))
     lower = np.append(0.0, found.lower[1:])
     upper = np.append(found.upper[:-1], 1.0)
-    return _described(program, "tau", found, lower, upper, (lower + upper) / 2, count)
+    measures = program.measure(found.z, (lower + upper) / 2)
+    return _described(program, "tau", found, lower, upper, measures, count)
 
 
-def _distinct(found: Trace, loss: np.ndarray) -> Trace:
+def _checked(
+    found: Trace, problem: Problem, at: Callable[[float], tuple[QuantileProgram, float]]
+) -> Trace:
+    """Complete a path where its gaps can be blind; `at` gives the program and lam for each t."""
+    if problem.layout.dimension > _MOST_CHECKED or not has_a_short_piece(problem.layout):
+        return found
+
+    def lines(zs: np.ndarray) -> np.ndarray:
+        # Loss and penalty are taken apart, since either can be lost in the rounding of the other.
+        ends = []
+        for program, lam in map(at, (0.0, 1.0)):
+            units = program.sample.units
+            loss, penalty, *_ = program.measure(zs, program.taus[0])
+            ends.append(np.array([loss, lam * program.lam_unit * penalty]))
+        return np.array([ends[0], ends[1] - ends[0]]).sum(axis=1) / (units.weight * units.y_scale)
+
+    def solve(t: float) -> Solution:
+        program, lam = at(t)
+        try:
+            fit = program.solve([lam])
+        except ConvergenceError as error:
+            raise SolverFailure("the path could not be checked on its closest knots") from error
+        return replace(fit.solution, z=program.express(fit, problem))
+
+    def in_doubt(t: float) -> bool:
+        program, lam = at(t)
+        return badly_scaled(program.problem([lam]))
+
+    return completed(found, lines, solve, in_doubt, problem.floor)
+
+
+def _distinct(found: Trace, measures: Measures) -> tuple[Trace, Measures]:
     """Of neighbours with the same loss keep the smoothest: it is optimal wherever they are."""
+    loss = measures.loss
     changes = np.abs(loss[1:] - loss[:-1]) > _SAME_LOSS * loss[-1]
     if changes.all():
-        return found
+        return found, measures
     first = np.flatnonzero(np.append(True, changes))
     last = np.flatnonzero(np.append(changes, True))
-    return Trace(found.z[last], found.lower[first], found.upper[last], found.gap[last])
+    distinct = Trace(found.z[last], found.lower[first], found.upper[last], found.gap[last])
+    return distinct, Measures(*(part[last] for part in measures))
 
 
 def _refuse_if_long(program: QuantileProgram, remedy: str) -> None:
@@ -152,10 +212,9 @@ def _described(
     found: Trace,
     lower: np.ndarray,
     upper: np.ndarray,
-    tau: float | np.ndarray,
+    measures: Measures,
     count: str,
 ) -> ExactPath:
-    measures = program.measure(found.z, tau)
     dimension = getattr(measures, count)
     n = len(program.sample)
     return ExactPath(

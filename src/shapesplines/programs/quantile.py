@@ -254,7 +254,7 @@ class QuantileProgram:
         start = None
         residual = None
         if near is not None and problem.n_rows * problem.layout.dimension > _WARM_START_FROM:
-            start = self._start(near, problem)
+            start = self.express(near, problem)
             if near.program.space is not self.space and self.space.curves == 1:
                 residual = near.program.residuals(near.solution.z)
         attempts = dispatch.linear_attempts(problem, start, cutoff, residual)
@@ -282,8 +282,8 @@ class QuantileProgram:
         generated = None if solution.vertex else needed
         return QuantileFit(self.with_space(space), solution, generated), problem
 
-    def _start(self, near: QuantileFit, problem: Problem) -> np.ndarray:
-        """Rewrite a similar fit for this program's knots."""
+    def express(self, near: QuantileFit, problem: Problem) -> np.ndarray:
+        """Rewrite a similar fit for this program's knots, and for the unknowns of `problem`."""
         z = near.program.space.express(near.solution.z, self.space.mesh)
         if not problem.layout.extra:
             return z
@@ -324,7 +324,7 @@ def _cross_over(fit: QuantileFit, whole: Problem, lams: Sequence[float]) -> Quan
         many = problem.layout.dimension > _B_SPLINES_FROM and not problem.layout.extra
         simplex = solve_in_b_splines if many else solve_simplex
         try:
-            vertex = solve_aggregated(simplex, problem, reduced._start(fit, problem))
+            vertex = solve_aggregated(simplex, problem, reduced.express(fit, problem))
         except SolverFailure:
             continue
         rise = (problem.objective(vertex.z) - objective) / max(objective, whole.floor)

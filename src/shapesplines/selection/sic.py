@@ -4,7 +4,6 @@ import warnings
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import cached_property
-from itertools import permutations
 from typing import NamedTuple
 
 import numpy as np
@@ -24,8 +23,7 @@ from shapesplines.programs.quantile import Measures, QuantileFit, QuantileProgra
 from shapesplines.sample import Sample
 from shapesplines.selection import Selection, first_best
 from shapesplines.selection.search import Search
-from shapesplines.solvers.dispatch import badly_scaled
-from shapesplines.solvers.problem import TARGET, TOLERANCE, Infeasible, SolverFailure
+from shapesplines.solvers.problem import TARGET, Infeasible, SolverFailure
 from shapesplines.splines.penalties import LINEAR_PENALTIES
 
 # Up to this `path_work` the exact path takes no longer than a grid.
@@ -136,14 +134,13 @@ def _mean_absolute_noise(sample: Sample) -> float:
     x = sample.distinct
     y, _ = sample.means_at_each_x(sample.standard_y)
     order = min(_DIFFERENCE_ORDER, x.size - 1)
-    # Slice j takes point j of every window of order + 1 neighbours.
-    points = [slice(j, x.size - order + j) for j in range(order + 1)]
-    spans = x[points[-1]] - x[points[0]]
-    contrasts = np.ones((order + 1, spans.size))
-    for j, k in permutations(range(order + 1), 2):
-        contrasts[j] *= spans / (x[points[j]] - x[points[k]])
-    differences = np.sum(contrasts * [y[point] for point in points], axis=0)
-    residuals = np.abs(differences) / np.linalg.norm(contrasts, axis=0)
+    # Row j has point j of every window of order + 1 neighbours.
+    points = np.arange(order + 1)[:, None] + np.arange(x.size - order)
+    places = x[points]
+    distances = (places[:, None] - places) / (places[-1] - places[0])
+    contrasts = 1 / (distances + np.eye(order + 1)[..., None]).prod(axis=1)
+    differences = (contrasts * y[points]).sum(axis=0)
+    residuals = np.abs(differences) / np.sqrt((contrasts**2).sum(axis=0))
     # A plateau says nothing about the noise elsewhere.
     noisy = residuals[residuals > NEGLIGIBLE_RESIDUAL]
     if not noisy.size:
@@ -182,20 +179,8 @@ def _on_path(program: QuantileProgram, path: ExactPath, start: float | None) -> 
     scores = _Criterion(program)(path.loss[::-1], path.dimension[::-1], path.interpolated[::-1])
     rougher_exist = not _is_smoothing_spline(program)
     selection, best = _select(middle[::-1], scores, start, rougher_exist)
-    fit = fit_on(path, len(path) - 1 - best)
-    better = _better_fit(fit, selection.chosen / program.lam_unit)
-    return Search(selection, fit, path) if better is None else Search(selection, better)
-
-
-def _better_fit(fit: QuantileFit, lam: float) -> QuantileFit | None:
-    """Find the optimum at `lam` if a path missed it, as it can on very uneven knots."""
-    problem = fit.program.problem([lam])
-    if not badly_scaled(problem):
-        return None
-    careful = fit.program.solve([lam])
-    optimum = careful.program.problem([lam]).objective(careful.solution.z)
-    excess = problem.objective(fit.solution.z) - optimum
-    return careful if excess > TOLERANCE * max(optimum, problem.floor) else None
+    fit = fit_on(path, len(path) - 1 - best, selection.chosen / program.lam_unit)
+    return Search(selection, fit, path)
 
 
 def _on_grid(

@@ -18,7 +18,7 @@ _MOST_ROUNDS = 60
 _DEPTH_UNDER_SQUARES = 0.3 * TOLERANCE
 # A dip moves when it is cut, so cuts go to either side too, at these shares of its half width.
 _CUT_PLACES = np.array([-0.6, -0.2, 0.0, 0.2, 0.6])
-# To the simplex method a row costs far less than a round, so a few dips get many cuts each.
+# To a linear program a row costs far less than a round, so a few dips get many cuts each.
 _MANY_CUT_PLACES = np.linspace(-0.9, 0.9, 31)
 _FEW_DIPS = 10
 

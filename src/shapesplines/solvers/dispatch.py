@@ -18,6 +18,7 @@ from shapesplines.solvers.problem import TOLERANCE, Infeasible, Problem, Solutio
 from shapesplines.solvers.quadratic import rescaled as rescaled_active_set
 from shapesplines.solvers.reference.statement import solve_reference
 from shapesplines.splines.conditions import Conditions
+from shapesplines.splines.layout import Layout
 
 SOLVERS = ("auto", "clarabel")
 #: A simplex pivot costs the square of the number of parameters.
@@ -92,13 +93,12 @@ def solve_linear(
     residual: np.ndarray | None = None,
     vertex: bool = False,
 ) -> Solution:
-    """Solve a problem without squares by the compiled method that suits its size.
+    """Solve a problem without squares: for a `vertex` by the simplex method, else from within.
 
     `start` is any spline near the optimum, and `residual` that of any good fit. `Outclassed`
-    may be raised once the objective is known to exceed `cutoff`. With `vertex`, the simplex
-    method is used whatever the size.
+    may be raised once the objective is known to exceed `cutoff`.
     """
-    if vertex or _suits_simplex(problem, start):
+    if vertex:
         return solve_aggregated(solve_simplex, problem, start, cutoff, residual)
     interior = partial(solve_aggregated, solve_interior, cutoff=cutoff, residual=residual)
     return solve_with_cuts(interior, problem, start)
@@ -118,26 +118,32 @@ def linear_attempts(
     residual: np.ndarray | None = None,
 ) -> list[Callable[[], Solution]]:
     """List the ways to solve a problem without squares: fast ones, and a careful one."""
-    attempts: list[Callable[[], Solution]] = [
-        partial(solve_linear, problem, start, cutoff, residual)
-    ]
-    if problem.layout.dimension <= SIMPLEX_LIMIT and not _suits_simplex(problem, start):
-        attempts.append(partial(solve_linear, problem, start, cutoff, residual, vertex=True))
-    if problem.layout.dimension <= RESCALING_LIMIT:
+    arguments = (problem, start, cutoff, residual)
+    dimension = problem.layout.dimension
+    attempts: list[Callable[[], Solution]] = []
+    if dimension <= SIMPLEX_LIMIT:
+        attempts.append(partial(solve_linear, *arguments, vertex=True))
+    if dimension <= RESCALING_LIMIT:
         rescaled = partial(solve_aggregated, rescaled_simplex.solve_rescaled, cutoff=cutoff)
         attempts.append(partial(solve_with_cuts, rescaled, problem, None))
-        if _suits_simplex(problem, None) and badly_scaled(problem):
+        if badly_scaled(problem):
             attempts.reverse()
-    if suits_b_splines(problem) and _suits_simplex(problem, start):
-        arguments = (solve_in_b_splines, problem, start, cutoff, residual)
-        attempts.insert(0, partial(solve_aggregated, *arguments))
+            start = None  # The rescaled method takes no start, so it is fast only when small.
+    if not _suits_simplex(problem, start):
+        attempts.insert(0, partial(solve_linear, *arguments))
+    elif suits_b_splines(problem):
+        attempts.insert(0, partial(solve_aggregated, solve_in_b_splines, *arguments))
     return attempts
+
+
+def has_a_short_piece(layout: Layout) -> bool:
+    """Tell whether the highest derivative can be too large for the plain simplex method."""
+    return bool(layout.gaps.min(initial=1.0) ** layout.degree < _SHORTEST_POWER)
 
 
 def badly_scaled(problem: Problem) -> bool:
     """Tell whether neither data nor penalty restrain the highest derivative on a short piece."""
-    layout = problem.layout
-    if layout.gaps.min(initial=1.0) ** layout.degree >= _SHORTEST_POWER:
+    if not has_a_short_piece(problem.layout):
         return False
     penalty = problem.penalty
     if not penalty.rows.size:

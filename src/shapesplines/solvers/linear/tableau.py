@@ -216,13 +216,13 @@ def solve_for_vertex(tableau: Tableau, offset: np.ndarray, z: np.ndarray) -> Non
         coordinates[j] = tableau.z[tableau.free[j]]
     for column in range(z.size):
         z[column] = 0.0
-    add_rows(z, 1.0, coordinates, tableau.basis, coordinates.size)
+    add_rows(z, coordinates, tableau.basis)
     # The second pass is one step of iterative refinement.
     for _ in range(2):
         for j in range(coordinates.size):
             row = tableau.basic[j]
-            if row >= 0:
-                add_multiple(z, offset[row] - apply_row(tableau.rows, row, z), tableau.edges[j])
+            coordinates[j] = offset[row] - apply_row(tableau.rows, row, z) if row >= 0 else 0.0
+        add_rows(z, coordinates, tableau.edges)
 
 
 @scalar_subroutine
