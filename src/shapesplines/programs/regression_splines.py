@@ -102,6 +102,8 @@ class RegressionSplines:
         return set(inner[effects <= _UNUSED].tolist())
 
     def _subsets_of(self, knots: Knots, near: Regression | None) -> KnotSubsets:
+        if near and near.knots == knots and near.program.space.mesh.knots.size == len(knots):
+            return KnotSubsets(near.program, knots, near.z)
         program = self.program_on(knots)
         return KnotSubsets(program, knots, near and _nearest_pieces(near, program.space.mesh))
 

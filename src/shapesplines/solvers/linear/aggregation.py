@@ -199,22 +199,25 @@ def _group(
             cut = i + run
         distance = abs(residual[i])
         slot = _SHELLS * (residual[i] > 0.0)
-        for edge in _SHELL_EDGES:
-            slot += distance > radius * edge
+        slot += distance > radius * _SHELL_EDGES[0]
+        slot += distance > radius * _SHELL_EDGES[1]
+        slot += distance > radius * _SHELL_EDGES[2]
+        alone = apart[i] | (distance <= radius)
         if plateau and distance <= _ON_THE_FIT:
+            alone = apart[i]
             slot = 2 * _SHELLS
             if slots[slot] < 0 or on_plateau * _SHORTER_ON_A_PLATEAU >= run:
                 slots[slot] = -1
                 on_plateau = 0
             on_plateau += 1
-        else:
-            apart[i] |= distance <= radius
-        if apart[i] or slots[slot] < 0:
-            group[i] = groups
-            slots[slot] = slots[slot] if apart[i] else groups
-            groups += 1
-        else:
-            group[i] = slots[slot]
+        # Arithmetic stands in for branches, which here would be taken at random.
+        apart[i] = alone
+        known = slots[np.uint32(slot)]
+        new = alone | (known < 0)
+        own = known + new * (groups - known)
+        group[i] = own
+        slots[np.uint32(slot)] = own + alone * (known - own)
+        groups += new
     return groups
 
 
