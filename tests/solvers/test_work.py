@@ -155,10 +155,14 @@ def test_leaps_along_the_grid_change_no_score():
     assert scores == pytest.approx(alone, abs=1e-9)
 
 
-@pytest.mark.parametrize("seed", [4186, 5582, 12542, 12942])
-def test_a_path_through_tied_data_is_not_given_up_for_a_grid(seed):
+@pytest.mark.parametrize("seed", [1842, 4186, 5582, 9518, 12542, 12942, 24018])
+def test_a_path_through_tied_or_exact_data_is_not_given_up_for_a_grid(seed):
     drawn = case(seed)
-    assert drawn.model.fit(drawn.x, drawn.y).path_ is not None
+    model = drawn.model.set_params(tau=np.median(drawn.model.tau)).fit(drawn.x, drawn.y)
+    assert model.path_ is not None
+    objective = model.objective_
+    alone = model.set_params(lam=model.lam_).fit(drawn.x, drawn.y).objective_
+    assert objective == pytest.approx(alone, rel=1e-6, abs=1e-9 * np.ptp(drawn.y))
 
 
 def test_the_gap_shows_edges_that_rounding_has_spoiled():

@@ -154,7 +154,8 @@ def _checked(
     found: Trace, problem: Problem, at: Callable[[float], tuple[QuantileProgram, float]]
 ) -> Trace:
     """Complete a path where its gaps can be blind; `at` gives the program and lam for each t."""
-    if problem.layout.dimension > _MOST_CHECKED or not has_a_short_piece(problem.layout):
+    layout = problem.layout
+    if layout.degree == 1 or layout.dimension > _MOST_CHECKED or not has_a_short_piece(layout):
         return found
 
     def lines(zs: np.ndarray) -> np.ndarray:

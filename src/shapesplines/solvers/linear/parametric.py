@@ -33,6 +33,10 @@ _MOST_PIVOTS_FOR_A_ROW = 200
 _SPARE_PIVOTS = 1000
 # Refactorising costs a pivot for each parameter, and is done after so many more.
 _PIVOTS_BETWEEN_REFRESHES = 50
+# On exact data the perturbation can be the whole of a vertex's gap. A path that is stuck therefore
+# shrinks it by this factor, with new edges, at most so many times.
+_SHRINKING = 0.03
+_MOST_SHRINKINGS = 3
 # Room is first made for so many solutions, and doubled whenever it runs out.
 _FIRST_ROOM = 128
 
@@ -60,6 +64,7 @@ def trace(at_zero: Problem, at_one: Problem, start: float, stop: float, skip: fl
     count = 0
     t = start
     stuck = False
+    shrinkings = 0
     costs = (terms.below, terms.above, change.below, change.above)
     for _ in range(_MOST_PIVOTS_FOR_A_ROW * terms.rows.size + _SPARE_PIVOTS):
         if count == found.gap.size:
@@ -71,9 +76,13 @@ def trace(at_zero: Problem, at_one: Problem, start: float, stop: float, skip: fl
         )
         if finished:
             return Trace(*(part[:count][::-1].copy() for part in found))
-        if ((count, t) == before and stuck) or np.isnan(t):
-            break
         stuck = (count, t) == before
+        if np.isnan(t) or (stuck and shrinkings == _MOST_SHRINKINGS):
+            break
+        if stuck:
+            shrinkings += 1
+            perturbation = tableau.offset - terms.rows.offset
+            tableau.offset[:] = terms.rows.offset + _SHRINKING * perturbation
     raise SolverFailure("the parametric simplex method lost accuracy along the path")
 
 
