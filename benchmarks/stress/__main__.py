@@ -52,15 +52,20 @@ def main(arguments):
         if not rows[-1].get("breach", float("inf")) <= ALLOWED:
             print(*rows[-1].values(), sep=" | ", flush=True)
     table = pd.DataFrame(rows)
+    typical = table.groupby(["estimator", "n", "levels"])["seconds"].transform("median")
+    # The first fit to need a kernel or a library pays for loading it, so a slow one is timed again.
+    for line in table.index[table["seconds"] > SLOW * typical]:
+        table.loc[line, "seconds"] = attempt(int(table.loc[line, "seed"]))["seconds"]
+    table["times_median"] = table["seconds"] / typical
     options.out.parent.mkdir(parents=True, exist_ok=True)
     table.to_csv(options.out, index=False)
     raised = int(table["solver"].isna().sum())
     broken = len(table) - raised - int((table["breach"] <= ALLOWED).sum())
-    typical = table.groupby(["estimator", "n", "levels"])["seconds"].transform("median")
-    slow = int((table["seconds"] > SLOW * typical).sum())
+    slow = int((table["times_median"] > SLOW).sum())
     print(f"{len(table):,} fits: {raised} raised, {broken} broke a shape by over {ALLOWED:g}.")
     print(f"The worst breach is {table['breach'].max():.1e} of the range of y.")
-    print(f"{slow} fits took over {SLOW} times the median of their kind. See {options.out}.")
+    print(f"{slow} fits took over {SLOW} times the median of their kind.")
+    print(f"The slowest took {table['times_median'].max():.1f} times. See {options.out}.")
     return int(raised + broken > 0)
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from shapesplines.programs.least_squares import LeastSquares
+from shapesplines.programs.least_squares import DENSE_LIMIT, LeastSquares
 from shapesplines.solvers import dispatch
 from shapesplines.solvers.problem import GAP_FLOOR, TARGET, Problem, Solution
 from shapesplines.splines.certificate import violation_of_rows
@@ -42,4 +42,6 @@ def nearest_in_order(
     floor = max(GAP_FLOOR * len(program.sample), residual)
     problem = Problem(layout, conditions, floor, violation, squares=squares)
     attempts = dispatch.quadratic_attempts(problem, lambda: dispatch.solve_long(problem))
+    if layout.dimension <= DENSE_LIMIT:  # Where curves touch, the cuts take many rounds.
+        attempts.reverse()
     return dispatch.certified(problem, attempts, solver)

@@ -22,6 +22,8 @@ from shapesplines.splines.space import Space
 # Steps of `lam_range` above and below the best lam without shapes.
 _ABOVE = 4
 _BELOW = 5
+# Further steps, if the best is at an end. On exact data it may lie fifty away.
+_STRIDES = np.array([1, 2, 4, 8, 16])
 # Under a large lam, a wiggle would be kept and the whole curve tilted to make up for it. So the
 # projection's lam keeps at least half of this many penalised directions: about 4.5 df in all.
 _DIRECTIONS_KEPT = 3
@@ -156,17 +158,26 @@ def nearest_lam(program: LeastSquares, lams: np.ndarray | None) -> Selection:
         return _record(program, lams, scores, lams[first_best(scores, tie)])
     grid = lam_range(program.decomposition)
     free = first_best(_free_distances(program, average, grid), tie)
-    start = max(free - _ABOVE, 0)
-    stop = free + _BELOW + 1
-    scores = distances(grid[start:stop])
-    while start > 0 and first_best(scores, tie) == 0:
-        above = grid[max(start - _ABOVE, 0) : start]
-        scores = np.append(distances(above), scores)
-        start -= above.size
-    while stop < grid.size and first_best(scores, tie) == scores.size - 1:
-        scores = np.append(scores, distances(grid[stop : stop + _BELOW]))
-        stop += _BELOW
-    return _record(program, grid[start:stop], scores, _vertex(grid[start:stop], scores, tie))
+    scores = np.full(grid.size, np.inf)
+    tried = np.empty(0, int)
+    wanted = np.arange(max(free - _ABOVE, 0), min(free + _BELOW + 1, grid.size))
+    while wanted.size:
+        scores[wanted] = distances(grid[wanted])
+        tried = np.union1d(tried, wanted)
+        wanted = _to_try_next(tried, first_best(scores, tie), grid.size - 1)
+    lam = _vertex(grid[tried], scores[tried], tie)
+    return _record(program, grid[tried], scores[tried], lam)
+
+
+def _to_try_next(tried: np.ndarray, best: int, last: int) -> np.ndarray:
+    """Go on beyond the `best` place in the grid by growing strides, and then close in on it."""
+    if best == tried[0] > 0:
+        return np.unique(np.maximum(best - _STRIDES, 0))
+    if best == tried[-1] < last:
+        return np.unique(np.minimum(best + _STRIDES, last))
+    at = tried.searchsorted(best)
+    around = tried[max(at - 1, 0) : at + 2]
+    return np.setdiff1d((around[1:] + around[:-1]) // 2, tried)
 
 
 def _tie(program: LeastSquares, average: Average) -> float:

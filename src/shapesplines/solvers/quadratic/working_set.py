@@ -13,8 +13,9 @@ from shapesplines.compiling.vectors import (
 )
 
 # If a pass of Gram-Schmidt leaves this share of the squared length, little has cancelled, and
-# another pass would change nothing (Daniel, Gragg, Kaufman & Stewart 1976).
-_LITTLE_CANCELLED = 1e-2
+# another pass would change nothing (Daniel, Gragg, Kaufman & Stewart 1976). With a smaller share
+# the loss of orthogonality grows from each condition to the next, as it does on log-spaced x.
+_LITTLE_CANCELLED = 0.5
 _MOST_PASSES = 3
 # A normal with less than this share of its squared length outside the others' span depends on them.
 _DEPENDENT = 1e-26
