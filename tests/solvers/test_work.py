@@ -107,7 +107,7 @@ def test_bounds_take_few_rounds_of_cuts(calls):
     x, y = rising(60)
     rounds = calls(simplex, "optimise")
     COBS(0.9, Bounds(-0.8, 0.8), knots=np.linspace(0, 1, 6)).fit(x, np.clip(y, -0.8, 0.8))
-    assert 1 < len(rounds) <= 5
+    assert 1 < len(rounds) <= 6
 
 
 def test_only_levels_that_cross_are_fitted_jointly(calls):

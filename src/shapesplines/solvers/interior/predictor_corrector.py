@@ -47,9 +47,10 @@ _START_WEIGHT = 1e-12
 # The share of a squared breach that counts towards the first mu, and the least first mu.
 _BREACH_SHARE = 1e-4
 _LEAST_FIRST_MU = 1e-8
-# A linear program starts no lower than this, in mu and in the slack of its inequalities. On exact
-# data that break the shape, a smaller mu or a slack of one took ten times the iterations.
-_LINEAR_START = 0.02
+# For a linear program, the least first mu and the least first slack of an inequality. On exact data
+# that break the shape, a smaller mu and a slack of one took ten times the iterations.
+_LEAST_LINEAR_MU = 0.05
+_LEAST_LINEAR_SLACK = 0.005
 # The share of the way to the boundary that a step may go (Mehrotra 1992, section 6).
 _STEP_FRACTION = 0.995
 # mu is not driven below this share of the gap that is wanted: weights would overflow for nothing.
@@ -259,7 +260,7 @@ def _start(fitted: np.ndarray, terms: _Terms) -> tuple[_Iterate, float]:
             mu += max(above[i] * r, -below[i] * r)
         elif above[i] == 0.0:
             mu += _BREACH_SHARE * min(r, 0.0) ** 2
-    mu = max(mu / count, _LEAST_FIRST_MU if squares else _LINEAR_START)
+    mu = max(mu / count, _LEAST_FIRST_MU if squares else _LEAST_LINEAR_MU)
     pairs = 0.0
     for i in range(count):
         r = fitted[i] - offset[i]
@@ -271,7 +272,7 @@ def _start(fitted: np.ndarray, terms: _Terms) -> tuple[_Iterate, float]:
             at.v[i] = max(-r, 0.0) + mu / below[i]
         elif above[i] == 0.0:
             at.has_u[i] = 1.0
-            at.u[i] = abs(r) + (1.0 if squares else _LINEAR_START)
+            at.u[i] = abs(r) + (1.0 if squares else _LEAST_LINEAR_SLACK)
             at.u_slack[i] = mu / at.u[i]
             at.y[i] = -at.u_slack[i]
         pairs += at.has_u[i] + at.has_v[i]

@@ -16,14 +16,14 @@ from shapesplines.splines.nonnegativity import Segments, coefficient_of, derivat
 from shapesplines.splines.rows import Rows
 
 # A row costs far less than a round, so a dip gets up to so many cuts on each side of its lowest
-# point. They reach this share of its half width. Each round then shrinks it some 300 times.
-_CUTS_ON_A_SIDE = 8
+# point. They reach this share of its half width. Each round then shrinks it some forty times.
+_CUTS_ON_A_SIDE = 3
 _REACH = 0.9
 # More than the ends of a segment are, so that a curve along its bound never rests on cuts alone.
 _RELAXED_BY = 3 * OFFSET_PERTURBATION
 # Each parameter can hold one cut in the basis, and two rounds need room beside those.
 _SPARE_ROWS_FOR_A_PARAMETER = 2
-_MORE_SPARE_ROWS = 64
+_MORE_SPARE_ROWS = 32
 
 
 def with_spare_rows(problem: Problem) -> Problem:
