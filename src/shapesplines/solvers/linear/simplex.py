@@ -97,7 +97,10 @@ def without_dips(
         if depth.min() >= -TARGET or vertex.objective - vertex.gap > cutoff:
             return vertex
         turn = cut_dips(segments, vertex.z, place, depth, *cuts, turn)
-        vertex = optimise(terms, tableau, afresh=True)
+        try:
+            vertex = optimise(terms, tableau, afresh=True)
+        except Infeasible:
+            break  # Nearly parallel cuts can pass for a conflict, so another solver decides.
     raise SolverFailure("the cutting planes did not close in on the shape")
 
 
