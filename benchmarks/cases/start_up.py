@@ -12,11 +12,19 @@ import shapesplines
 from benchmarks.processes import python
 from benchmarks.results import Result
 
-METHODS = ("SCSS", "TurlachSpline", "QuantileSpline", "COBS", "SmoothQuantile")
+METHODS = {
+    **{
+        name: f'{name}(shape="increasing")'
+        for name in ("SCSS", "TurlachSpline", "QuantileSpline", "COBS", "SmoothQuantile")
+    },
+    "AdditiveSpline": 'AdditiveSpline({0: shapesplines.Smooth("increasing")})',
+    "SCSS with cross-validation": 'SCSS("increasing", lam="cv")',
+}
 _FIRST_FIT = """
 import shapesplines
 from benchmarks.data import sample
-model = shapesplines.{}(shape="increasing").fit(*sample(50))
+x, y = sample(50)
+model = shapesplines.{}.fit(x[:, None], y)
 assert model.gap_ <= 1e-7 and model.violation_ <= 1e-7
 print(shapesplines.__file__)
 """
@@ -33,7 +41,9 @@ def first_use(sizes: Sequence[int]) -> Iterator[Result]:
     for method in METHODS:
         with tempfile.TemporaryDirectory() as cache:
             environment = os.environ | {"NUMBA_CACHE_DIR": cache}
-            first, _ = python("-W", "ignore", "-c", _FIRST_FIT.format(method), env=environment)
+            first, _ = python(
+                "-W", "ignore", "-c", _FIRST_FIT.format(METHODS[method]), env=environment
+            )
             later, _ = _after_the_first(method, environment)
         work = f"First import and fit, {method}"
         yield Result(
@@ -70,6 +80,6 @@ def _read_only_copy(site: Path) -> Path:
 
 
 def _after_the_first(method: str, environment: dict[str, str]) -> tuple[float, Path]:
-    script = _FIRST_FIT.format(method)
+    script = _FIRST_FIT.format(METHODS[method])
     runs = [python("-W", "ignore", "-c", script, env=environment) for _ in range(4)]
     return statistics.median(seconds for seconds, _ in runs[1:]), Path(runs[-1][1].decode().strip())

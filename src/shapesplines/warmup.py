@@ -13,6 +13,7 @@ from shapesplines import COBS, SCSS, Bounds, QuantileSpline, SelectionWarning
 _FITS = (
     [
         (SCSS("increasing"), 1000),
+        (SCSS("increasing", lam="cv"), 30),
         (SCSS("increasing", lam=0.01, n_knots="all"), 400),
     ],
     [

@@ -10,7 +10,9 @@ import time
 import numba
 import pytest
 
-from shapesplines.compiling import cache
+from shapesplines.compiling import cache, lanes
+from shapesplines.compiling.fingerprint import fingerprint
+from shapesplines.solvers.quadratic import held_out
 
 pytestmark = pytest.mark.skipif(numba.config.DISABLE_JIT, reason="nothing is compiled")
 
@@ -125,6 +127,13 @@ def test_an_edit_recompiles_just_the_kernel_that_it_affects(name, old, new, chan
     package.run()
     package.edit(name, old, new)
     assert package.run() == (TOTAL + change, ["total"])
+
+
+def test_the_instructions_behind_lanes_are_part_of_the_fingerprint(monkeypatch):
+    before = fingerprint(held_out._sweep, ())
+    monkeypatch.setattr(lanes.add_product, "instructions", lanes.load.instructions)
+    monkeypatch.setattr("shapesplines.compiling.fingerprint._first_descriptions", {})
+    assert fingerprint(held_out._sweep, ()) != before
 
 
 def test_other_edits_recompile_nothing(package):

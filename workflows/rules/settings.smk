@@ -24,7 +24,7 @@ except ValueError as error:
     raise WorkflowError(f"--config: {error}") from None
 
 QUICK = config.get("quick", False)
-BATCH = config.get("batch", 500)
+BATCH = config.get("batch", 250)
 MOST_REPLICATES = config.get("replicates", 5 if QUICK else None)
 CHOSEN_PAPERS = [paper for paper in PAPERS if paper in config.get("papers", PAPERS)]
 # A shortened or partial run must not replace the full run's outputs, least of all those in git.

@@ -86,6 +86,7 @@ class _Describer:
         parts = [
             self._describe_code(function.__code__, function.__doc__),
             self.describe(function.__defaults__),
+            self.describe(vars(function).get("instructions")),
             [self.describe(cell.cell_contents) for cell in function.__closure__ or ()],
             self._look_up(names, function.__globals__, visited=set()),
         ]

@@ -58,7 +58,12 @@ def _in_kernels(function: Callable[..., Any], result: Any, *arguments: Any) -> A
         3: lambda a, b, c: result,
     }
     type_callable(function)(lambda context: typers[len(arguments)])
-    return lower_builtin(function, *arguments)
+
+    def register(instructions: Callable[..., Any]) -> Any:
+        vars(function)["instructions"] = instructions  # for the `fingerprint` to find
+        return lower_builtin(function, *arguments)(instructions)
+
+    return register
 
 
 def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
