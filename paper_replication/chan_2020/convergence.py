@@ -11,6 +11,7 @@ from paper_replication.chan_2020.monte_carlo import CRITICAL_Z, Estimate
 from paper_replication.results import Results
 from shapesplines import SCSS
 from shapesplines.plots import style
+from shapesplines.sharing import SharedWork
 from shapesplines.studies.data.truths import TRUTHS
 
 PUBLISHED = Path(__file__).with_name("table2_published.csv")
@@ -28,8 +29,8 @@ def replicate(replicates: int) -> Results:
     published = pd.read_csv(PUBLISHED).pivot(index="n", columns="constraint", values="imse")
     results = Results({"replicates": replicates, "n_knots": N_KNOTS})
     table = []
-    for name, shape in SHAPES.items():
-        curves = np.array([_growing_fits(shape, index) for index in range(replicates)])
+    fits = np.array([_growing_fits(index) for index in range(replicates)])
+    for name, curves in zip(SHAPES, fits.swapaxes(0, 1), strict=True):
         errors = trapezoid((curves - TRUTH.function(GRID)) ** 2, GRID)
         means = [Estimate.of(column) for column in errors.T]
         printed = published.loc[list(SIZES), name].to_numpy()
@@ -58,11 +59,14 @@ def replicate(replicates: int) -> Results:
     return results
 
 
-def _growing_fits(shape, index: int) -> list[np.ndarray]:
+def _growing_fits(index: int) -> list[list[np.ndarray]]:
+    """For each shape and size, the curve of one growing sample."""
     rng = np.random.default_rng([SEED, index])
     x = rng.uniform(*TRUTH.domain, SIZES[-1])
     y = TRUTH.function(x) + SIGMA * rng.normal(size=x.size)
-    return [SCSS(shape, lam="cv", n_knots=N_KNOTS).fit(x[:n], y[:n]).predict(GRID) for n in SIZES]
+    models = [SCSS(shape, lam="cv", n_knots=N_KNOTS) for shape in SHAPES.values()]
+    with SharedWork():
+        return [[model.fit(x[:n], y[:n]).predict(GRID) for n in SIZES] for model in models]
 
 
 def _log_slope(errors):

@@ -88,7 +88,9 @@ def save_figure(
         "pdf.fonttype": 42 if truetype else 3,
     }
     with atomic_path(Path(path)) as temporary, mpl.rc_context(settings):
-        figure.savefig(temporary, format=kind, dpi=dpi, metadata=_NO_METADATA[kind])
+        # A PNG is compressed when its colours have been reduced.
+        options: dict[str, Any] = {"pil_kwargs": {"compress_level": 0}} if kind == "png" else {}
+        figure.savefig(temporary, format=kind, dpi=dpi, metadata=_NO_METADATA[kind], **options)
         if kind == "png":
             _reduce_colours(temporary)
 
@@ -108,4 +110,4 @@ def _reduce_colours(path: Path) -> None:
         reduced = image.convert("RGB").quantize(
             256, method=Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE
         )
-    reduced.save(path, optimize=True)
+    reduced.save(path)

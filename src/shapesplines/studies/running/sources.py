@@ -28,12 +28,26 @@ def imported_files(
     waiting = [file.resolve() for file in files]
     while waiting:
         file = waiting.pop()
-        for statement in _imports(file.read_bytes(), for_fitting and _is_ours(file)):
-            for other in _targets(statement, file, roots):
-                if other not in found and not (for_fitting and other.is_relative_to(_REPORTING)):
-                    found.add(other)
-                    waiting.append(other)
+        source = file.read_bytes()
+        if _is_ours(file):
+            others = _imported_by_ours(file, source, for_fitting)
+        else:
+            others = _imported_by(file, _imports(source, False), roots, for_fitting)
+        waiting += others - found
+        found |= others
     return found
+
+
+def _imported_by(
+    file: Path, statements: list[_Import], roots: Sequence[Path], for_fitting: bool
+) -> set[Path]:
+    others = {other for statement in statements for other in _targets(statement, file, roots)}
+    return {other for other in others if not (for_fitting and other.is_relative_to(_REPORTING))}
+
+
+@lru_cache(maxsize=1024)  # Every method and rule leads through the same files of the package.
+def _imported_by_ours(file: Path, source: bytes, for_fitting: bool) -> set[Path]:
+    return _imported_by(file, _imports(source, for_fitting), (), for_fitting)
 
 
 def imports_numba(file: Path) -> bool:
