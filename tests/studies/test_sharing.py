@@ -11,6 +11,7 @@ import pytest
 
 from shapesplines import SCSS
 from shapesplines.baselines import Brunk
+from shapesplines.cli import main
 from shapesplines.sample import Sample
 from shapesplines.splines.units import Units
 from shapesplines.studies import load_rows, load_study
@@ -120,6 +121,18 @@ def test_only_built_in_methods_share_and_no_core_is_left_idle(write_study, cores
     path = write_study(methods={**PAIR, "line": {"use": "mine.py:Polynomial"}})
     jobs = shared_jobs([planned(path, cores, batch=batch)])
     assert [[Path(file).stem for file in job] for job in jobs] == [[name] * 2 for name in names]
+
+
+def test_the_command_shares_jobs_and_then_has_nothing_to_do(
+    write_study, tmp_path, monkeypatch, capfd
+):
+    monkeypatch.chdir(tmp_path)
+    command = ["study", str(write_study(methods=PAIR)), "--cores", "2"]
+    assert main(command) == 0
+    assert len(list(tmp_path.glob("results/logs/studies/mine/*_and_others/*.log"))) == 2
+    capfd.readouterr()
+    assert main(command) == 0
+    assert "Nothing to be done" in capfd.readouterr().err
 
 
 def test_outside_a_study_nothing_is_kept():

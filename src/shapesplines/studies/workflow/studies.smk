@@ -9,25 +9,29 @@ onstart:
     prepare_run()
 
 
-rule fit_batch:
-    """Fit one method to replicates start, ..., stop - 1 of the scenarios that lack them.
+# The next two rules must name their script alike, to the indentation. Snakemake compares that text,
+# and would refit a shared job's batches in the next run, when they fall to fit_batch.
+if PLANS:
 
-    No source file is an input: {method} ends in a hash of the code and settings behind it.
-    """
-    output:
-        f"{RESULTS}/studies/{{study}}/fits/{{method}}/{{start}}-{{stop}}{{part}}.npz",
-    log:
-        f"{RESULTS}/logs/studies/{{study}}/{{method}}/{{start}}-{{stop}}{{part}}.log",
-    wildcard_constraints:
-        stop=r"\d+",
-        part=r"(?:_\d+)?",
-    conda:
-        ENVIRONMENT
-    priority: 1
-    message:
-        "Study {wildcards.study}: fitting {wildcards.method}, replicates [{wildcards.start}, {wildcards.stop})"
-    script:
-        "scripts/fit_batch.py"
+    rule fit_batch:
+        """Fit one method to replicates start, ..., stop - 1 of the scenarios that lack them.
+
+        No source file is an input: {method} ends in a hash of the code and settings behind it.
+        """
+        output:
+            f"{RESULTS}/studies/{{study}}/fits/{{method}}/{{start}}-{{stop}}{{part}}.npz",
+        log:
+            f"{RESULTS}/logs/studies/{{study}}/{{method}}/{{start}}-{{stop}}{{part}}.log",
+        wildcard_constraints:
+            stop=r"\d+",
+            part=r"(?:_\d+)?",
+        conda:
+            ENVIRONMENT
+        priority: 1
+        message:
+            "Study {wildcards.study}: fitting {wildcards.method}, replicates [{wildcards.start}, {wildcards.stop})"
+        script:
+            "scripts/fit_batch.py"
 
 
 # Having no wildcards, these take precedence over fit_batch.
