@@ -13,6 +13,7 @@ from shapesplines.solvers.problem import (
     Infeasible,
     PiecewiseLinear,
     Problem,
+    SeemsInfeasible,
     SolverFailure,
 )
 from shapesplines.splines.conditions import Conditions
@@ -71,5 +72,5 @@ def _feasible(space: Space) -> bool:
                 return True
             refuted |= violation < np.inf
         except SolverFailure as failure:
-            refuted |= isinstance(failure, Infeasible)
+            refuted |= isinstance(failure, Infeasible | SeemsInfeasible)
     return not refuted

@@ -25,6 +25,10 @@ class Infeasible(SolverFailure):
     """No spline meets the conditions."""
 
 
+class SeemsInfeasible(SolverFailure):
+    """The conditions conflict, or rounding makes it look so; another solver should be tried."""
+
+
 class PiecewiseLinear(NamedTuple):
     """The cost ``sum(below * max(-r, 0) + above * max(r, 0))``; an infinite slope forbids."""
 

@@ -30,6 +30,7 @@ from shapesplines.solvers.problem import (
     Infeasible,
     PiecewiseLinear,
     Problem,
+    SeemsInfeasible,
     Solution,
     SolverFailure,
 )
@@ -100,7 +101,8 @@ def without_dips(
         try:
             vertex = optimise(terms, tableau, afresh=True)
         except Infeasible:
-            break  # Nearly parallel cuts can pass for a conflict, so another solver decides.
+            # Nearly parallel cuts can pass for a conflict.
+            raise SeemsInfeasible("the cutting planes left no feasible point") from None
     raise SolverFailure("the cutting planes did not close in on the shape")
 
 
