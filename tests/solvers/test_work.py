@@ -1,4 +1,4 @@
-"""Data that once made a quantile fit slow. Work is counted in solves and pivots, not in seconds."""
+"""Data that once made a fit slow. Work is counted in solves and pivots, not in seconds."""
 
 import numpy as np
 import ordinary
@@ -11,8 +11,9 @@ from benchmarks.data import hard_sample
 from benchmarks.stress.cases import case
 from shapesplines import COBS, Bounds, Integral, QuantileSpline
 from shapesplines.methods import cobs
-from shapesplines.programs import knot_generation, quantile
+from shapesplines.programs import knot_generation, least_squares, quantile
 from shapesplines.programs.knot_subsets import KnotSubsets
+from shapesplines.selection import automatic
 from shapesplines.solvers import dispatch
 from shapesplines.solvers.linear import simplex, tableau
 
@@ -242,3 +243,24 @@ def test_a_path_on_very_uneven_knots_misses_no_optimum(seed):
         alone = model.set_params(lam=path.lower[k]).fit(drawn.x, drawn.y).objective_
         on_path = path.loss[k] + path.lower[k] * path.penalty[k]
         assert on_path == pytest.approx(alone, rel=1e-6, abs=1e-9 * np.ptp(drawn.y))
+
+
+@pytest.mark.parametrize("seed", [4520, 17868, 18868])
+def test_curvature_on_doses_over_many_decades_needs_no_reference_solver(seed, calls):
+    drawn = case(seed, 5000)
+    solves = calls(dispatch, "solve_reference")
+    assert drawn.model.fit(drawn.x, drawn.y).gap_ <= 1e-7
+    assert not solves
+
+
+@pytest.mark.parametrize("seed", [4305, 11129, 16441])
+def test_strides_find_the_lam_of_the_whole_grid_in_half_its_fits(seed, calls, monkeypatch):
+    drawn = case(seed, 5000)
+    sweeps = calls(least_squares.LeastSquares, "fit_each")
+    strided = drawn.model.fit(drawn.x, drawn.y).selection_
+    fits = sum(lams.size for (_, lams), _ in sweeps)
+    monkeypatch.setattr(automatic, "_ABOVE", 1000)
+    monkeypatch.setattr(automatic, "_BELOW", 1000)
+    whole = drawn.model.fit(drawn.x, drawn.y).selection_
+    assert strided.scores.min() == pytest.approx(whole.scores.min(), rel=1e-3)
+    assert fits <= whole.values.size / 2

@@ -123,6 +123,13 @@ def test_only_built_in_methods_share_and_no_core_is_left_idle(write_study, cores
     assert [[Path(file).stem for file in job] for job in jobs] == [[name] * 2 for name in names]
 
 
+def test_a_method_that_lacks_little_does_not_cut_the_others_batches_small(write_study, run):
+    run(write_study(methods={"steps": PAIR["steps"]}, replicates=4), results="my studies/shared")
+    plan = planned(write_study(methods=PAIR), cores=2)
+    names = [[Path(file).stem for file in method.new] for method in plan.methods.values()]
+    assert names == [["4-6"], ["0-3", "3-6"]]
+
+
 def test_the_command_shares_jobs_and_then_has_nothing_to_do(
     write_study, tmp_path, monkeypatch, capfd
 ):

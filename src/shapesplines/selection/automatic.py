@@ -23,7 +23,7 @@ from shapesplines.splines.space import Space
 _ABOVE = 4
 _BELOW = 5
 # Further steps, if the best is at an end. On exact data it may lie fifty away.
-_STRIDES = np.array([1, 2, 4, 8, 16])
+_STRIDES = np.array([1, 4, 16])
 # Under a large lam, a wiggle would be kept and the whole curve tilted to make up for it. So the
 # projection's lam keeps at least half of this many penalised directions: about 4.5 df in all.
 _DIRECTIONS_KEPT = 3

@@ -58,18 +58,24 @@ def _b_splines(supports: np.ndarray, distance: np.ndarray) -> np.ndarray:
     """Give each B-spline's derivatives at every knot (de Boor 1978, chapter X)."""
     degree = supports.shape[1] - 2
     pieces = np.arange(len(distance) - 1)
-    # Axes: the function, its parts of lower degree, the piece, the derivative.
-    table = np.zeros((len(supports), degree + 1, pieces.size, degree + 1))
-    table[..., 0] = (supports[:, :-1, None] <= pieces) & (pieces < supports[:, 1:, None])
+    # Only the pairs of a function and a piece in its support, which are few.
+    function, piece = np.nonzero((supports[:, :1] <= pieces) & (pieces < supports[:, -1:]))
+    knots = supports[function]
+    at = piece[:, None]
+    # Axes: the pair, the function's parts of lower degree, the derivative.
+    table = np.zeros((piece.size, degree + 1, degree + 1))
+    table[..., 0] = (knots[:, :-1] <= at) & (at < knots[:, 1:])
     for k in range(1, degree + 1):
-        start = supports[:, :-k]
-        end = supports[:, k:]
+        start = knots[:, :-k]
+        end = knots[:, k:]
         width = distance[start, end]
-        lower = table / np.where(width > 0, width, 1.0)[..., None, None]
+        lower = table / np.where(width > 0, width, 1.0)[..., None]
         left = lower[:, :-1]
         right = lower[:, 1:]
         table = np.empty(left.shape)
-        table[..., 0] = left[..., 0] * distance[start[:, :-1], :-1]
-        table[..., 0] -= right[..., 0] * distance[end[:, 1:], :-1]
+        table[..., 0] = left[..., 0] * distance[start[:, :-1], at]
+        table[..., 0] -= right[..., 0] * distance[end[:, 1:], at]
         table[..., 1:] = k * (left - right)[..., :-1]
-    return table.reshape(len(supports), -1)
+    splines = np.zeros((len(supports), pieces.size, degree + 1))
+    splines[function, piece] = table[:, 0]
+    return splines.reshape(len(supports), -1)

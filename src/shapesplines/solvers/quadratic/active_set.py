@@ -76,6 +76,7 @@ class _Workspace(NamedTuple):
 def _workspace(
     thread: int, p: int, entries: int, rows: int, segments: int, powers: int
 ) -> _Workspace:
+    """Keep a workspace for each size of problem; no two threads may share one."""
     return _Workspace(
         centre=np.empty(p),
         point=np.empty(p),

@@ -56,7 +56,7 @@ class Method:
         """Whether it, and every object among its arguments, is this package's own."""
         return all(item.target in built_in_classes().values() for item in self.references)
 
-    @property
+    @cached_property
     def is_shipped(self) -> bool:
         """Whether it is built in or comes with the replication, and so can be trusted to share."""
         files = (item.file for item in self.references)

@@ -124,13 +124,10 @@ def plan_study(
         for reference in method.references:
             versions |= library_versions(reference)
 
-    sharing = [name for name in methods if study.methods[methods[name].label].is_shipped]
-    sharing = [name for name in sharing if missing[name]]
-    fewest = min((sum(len(part) for part, _ in missing[name]) for name in sharing), default=0)
-    if not cores or len(sharing) < 2 or fewest < cores:
-        sharing = []
+    shipped = [name for name in methods if study.methods[methods[name].label].is_shipped]
+    sharing, shared_batch = _sharing({name: missing[name] for name in shipped}, cores, batch)
     for name, method_plan in methods.items():
-        size = min(batch, math.ceil(fewest / cores)) if cores and name in sharing else batch
+        size = shared_batch if name in sharing else batch
         _name_new_batches(method_plan, fits / name, missing[name], size)
     return Plan(
         name=study.name,
@@ -185,6 +182,16 @@ def _find_stored(
 
     plan.batches = list(map(str, files))
     return missing
+
+
+def _sharing(missing: dict[str, Gaps], cores: int | None, batch: int) -> tuple[list[str], int]:
+    """Name the methods that are to share jobs, and give the size of their batches."""
+    lacking = {
+        name: sum(len(part) for part, _ in parts) for name, parts in missing.items() if parts
+    }
+    if not cores or len(lacking) < 2 or max(lacking.values()) < cores:
+        return [], batch
+    return list(lacking), min(batch, math.ceil(max(lacking.values()) / cores))
 
 
 def _name_new_batches(plan: MethodPlan, folder: Path, missing: Gaps, size: int) -> None:

@@ -182,7 +182,8 @@ def _work(sender: Connection, tasks: Sequence[Task]) -> None:
             if task.method not in prepared:
                 _prepare(sender, task)
                 prepared.add(task.method)
-            with work if len(on_same_data) > 1 else nullcontext():
+            shares = len(on_same_data) > 1 and task.method.is_shipped
+            with work if shares else nullcontext():
                 outcome = _fit(sender, task)
             if "warning" in outcome.row:  # which shared work would not repeat for the next method
                 work = SharedWork()
