@@ -33,6 +33,7 @@ class IntegratedBSpline:
         self.ends_ = x.min(), x.max()
         basis = self._basis(x)
         self.coefficients_ = np.linalg.solve(basis.T @ basis, basis.T @ y)
+        self.fitted_ = basis @ self.coefficients_
         return self
 
     def predict(self, X):
@@ -66,8 +67,10 @@ def noisy_score(model, replicate):
         return None
     grid, fresh = _fresh_responses(replicate)
     if isinstance(model, IntegratedBSpline):
-        model = copy.copy(model).fit(grid, fresh)
-    return np.mean((model.predict(grid) - fresh) ** 2)
+        errors = copy.copy(model).fit(grid, fresh).fitted_ - fresh
+    else:
+        errors = model.predict(grid) - fresh
+    return errors @ errors / errors.size
 
 
 @shared

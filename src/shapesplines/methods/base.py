@@ -105,7 +105,7 @@ class SplineEstimator(Inverse, Uncertainty, Regressor):
         sample = Sample.checked(x, y, weights)
         scale = scale_of(self.x_scale, sample.distinct, shapes)
         sample = sample.on(scale)
-        ends = sample.x[[0, -1]].tolist()
+        ends = sample.x.item(0), sample.x.item(-1)
         return sample, tuple(
             shape.restated(on=shape.between(*ends)) if isinstance(shape, Integral) else shape
             for shape in scale.shapes_on_axis(shapes)
@@ -197,10 +197,9 @@ class SplineEstimator(Inverse, Uncertainty, Regressor):
         # A loss of the user's own has no known df, and nothing is known of its residuals either.
         if self.selection_ is None or np.isnan(self.df_).all():
             return None
-        parameters = self.get_params()
         taus = self._levels() or None
         remedies = []
-        if "n_knots" in parameters and len(self.knots_) < sample.distinct.size:
+        if "n_knots" in self._defaults() and len(self.knots_) < sample.distinct.size:
             remedies.append(f"more knots than these {len(self.knots_)} (n_knots)")
         if self.selection_.parameter == "lam":
             remedies.append(f"a lam below {self.selection_.chosen:.3g}")

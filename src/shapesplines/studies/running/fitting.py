@@ -124,7 +124,7 @@ def _fit_and_score(
     if not all(map(math.isfinite, scores.values())):
         raise OverflowError("the predictions are too large to square")
     scores["seconds"] = seconds
-    if isinstance(getattr(model, "lam_", None), Real):
+    if isinstance(getattr(model, "lam_", None), float | Real):
         scores["lam"] = float(model.lam_)
     return model, scores, on_grid
 
