@@ -264,3 +264,10 @@ def test_strides_find_the_lam_of_the_whole_grid_in_half_its_fits(seed, calls, mo
     whole = drawn.model.fit(drawn.x, drawn.y).selection_
     assert strided.scores.min() == pytest.approx(whole.scores.min(), rel=1e-3)
     assert fits <= whole.values.size / 2
+
+
+@pytest.mark.parametrize("shape", [None, "increasing"])
+def test_a_long_linf_fit_to_skewed_x_needs_no_reference_solver(shape, calls):
+    solves = calls(dispatch, "solve_reference")
+    QuantileSpline(shape=shape, lam=0.1, penalty="linf").fit(*hard_sample(1000))
+    assert not solves

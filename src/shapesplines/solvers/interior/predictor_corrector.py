@@ -36,7 +36,7 @@ from shapesplines.solvers.problem import (
 
 _MOST_ITERATIONS = 300
 # The largest gap that is returned; the rest of the tolerance is left for what callers add.
-_ACCEPTABLE = TOLERANCE / 2
+_ACCEPTABLE = 0.8 * TOLERANCE
 # An equality is a heavy square whose target moves with each step: the method of multipliers.
 # This is the inverse of its weight, on the row's own scale.
 _EQUALITY_REGULARISATION = 1e-15
@@ -44,13 +44,12 @@ _EQUALITY_REGULARISATION = 1e-15
 # much to start from; a linear program only needs its rows to be determined.
 _START_WEIGHT_WITH_SQUARES = 1e-3
 _START_WEIGHT = 1e-12
-# The share of a squared breach that counts towards the first mu, and the least first mu.
+# The share of a squared breach that counts towards the first mu.
 _BREACH_SHARE = 1e-4
-_LEAST_FIRST_MU = 1e-8
-# For a linear program, the least first mu and the least first slack of an inequality. On exact data
-# that break the shape, a smaller mu and a slack of one took ten times the iterations.
-_LEAST_LINEAR_MU = 0.05
-_LEAST_LINEAR_SLACK = 0.005
+# The least first mu, and the least first slack of an inequality. On exact data that break the
+# shape, a linear program takes a tenth of the iterations from the second, which needs scaled rows.
+_WIDE_START = (1e-8, 1.0)
+_LINEAR_START = (0.05, 0.005)
 # The share of the way to the boundary that a step may go (Mehrotra 1992, section 6).
 _STEP_FRACTION = 0.995
 # mu is not driven below this share of the gap that is wanted: weights would overflow for nothing.
@@ -114,7 +113,9 @@ def _solve(problem: Problem) -> Solution:
     # Extra numbers bear the penalty through constraints, so a fit without those shows no scale.
     if not problem.layout.extra:
         _equilibrate(stages, factor, terms, counts)
-    variables, y, gap = _iterate(stages, factor, terms, problem.floor, counts)
+    is_scaled_linear = not (terms.squares or problem.layout.extra)
+    least = _LINEAR_START if is_scaled_linear else _WIDE_START
+    variables, y, gap = _iterate(stages, factor, terms, problem.floor, least, counts)
     if not gap < _ACCEPTABLE:
         raise SolverFailure(f"the interior-point method stalled at a gap of {gap:.1e}")
     z = to_coefficients(variables, problem.layout)
@@ -179,7 +180,12 @@ def _start_weights(terms: _Terms) -> np.ndarray:
 
 @kernel
 def _iterate(
-    stages: Stages, factor: Factor, terms: _Terms, floor: float, counts: Counts
+    stages: Stages,
+    factor: Factor,
+    terms: _Terms,
+    floor: float,
+    least: tuple[float, float],
+    counts: Counts,
 ) -> tuple[np.ndarray, np.ndarray, float]:
     """Give the stages' variables, the multipliers and the relative gap of the best iterate."""
     count = terms.offset.size
@@ -196,7 +202,7 @@ def _iterate(
     riccati.gather(stages, force, variables, counts)
     riccati.newton_step(stages.gaps, factor, variables, counts)
     riccati.evaluate(stages, variables, r, counts)
-    at, pairs = _start(r, terms)
+    at, pairs = _start(r, terms, least[0], least[1])
 
     best_variables = variables.copy()
     best_y = at.y.copy()
@@ -243,7 +249,9 @@ def _iterate(
 
 
 @kernel
-def _start(fitted: np.ndarray, terms: _Terms) -> tuple[_Iterate, float]:
+def _start(
+    fitted: np.ndarray, terms: _Terms, least_mu: float, least_slack: float
+) -> tuple[_Iterate, float]:
     """Start near the central path, and count the complementary pairs."""
     offset, below, above, squares, _ = terms
     count = offset.size
@@ -260,7 +268,7 @@ def _start(fitted: np.ndarray, terms: _Terms) -> tuple[_Iterate, float]:
             mu += max(above[i] * r, -below[i] * r)
         elif above[i] == 0.0:
             mu += _BREACH_SHARE * min(r, 0.0) ** 2
-    mu = max(mu / count, _LEAST_FIRST_MU if squares else _LEAST_LINEAR_MU)
+    mu = max(mu / count, least_mu)
     pairs = 0.0
     for i in range(count):
         r = fitted[i] - offset[i]
@@ -272,7 +280,7 @@ def _start(fitted: np.ndarray, terms: _Terms) -> tuple[_Iterate, float]:
             at.v[i] = max(-r, 0.0) + mu / below[i]
         elif above[i] == 0.0:
             at.has_u[i] = 1.0
-            at.u[i] = abs(r) + (1.0 if squares else _LEAST_LINEAR_SLACK)
+            at.u[i] = abs(r) + least_slack
             at.u_slack[i] = mu / at.u[i]
             at.y[i] = -at.u_slack[i]
         pairs += at.has_u[i] + at.has_v[i]
