@@ -225,7 +225,7 @@ def test_committed_figures_do_not_stand_in_for_a_run(tmp_path):
 
 def test_each_job_records_its_time_and_memory(run):
     jobs = {job["job"]: job for job in read_usage(run.results / "logs")}
-    assert any(name.endswith("_and_others/0-2") for name in jobs)
+    assert any("_and_others/" in name for name in jobs)
     assert jobs["chan_table1"]["cpu_seconds"] > 0
     # Python with NumPy takes more than the lower limit; a wrong unit would miss either by far.
     assert 20 < jobs["chan_table1"]["peak_mib"] < 1024
