@@ -189,9 +189,6 @@ class LeastSquares:
             errors = held_out_sums_of_squares(
                 self.decomposition, self.space.conditions, lams, rows, starts, self._freezes
             )
-        totals = errors.sum(axis=0)
-        if np.isfinite(totals).all():
-            return totals
         unknown = np.isnan(errors)
         for group in np.flatnonzero(unknown.any(axis=1)):
             held_out = np.arange(sizes.size).repeat(sizes) == group

@@ -92,8 +92,8 @@ def fit_on(path: ExactPath, index: int, lam: float) -> QuantileFit:
     if not program.space.violation(found.z[index]) <= TOLERANCE:
         raise SolverFailure("the parametric simplex method broke a shape along the path")
     solution = Solution(found.z[index], found.gap[index], "parametric simplex", vertex=True)
-    if has_a_short_piece(program.space.mesh.layout) and badly_scaled(program.problem([lam])):
-        problem = program.problem([lam])
+    layout = program.space.mesh.layout
+    if has_a_short_piece(layout) and badly_scaled(problem := program.problem([lam])):
         optimum = problem.objective(program.express(program.solve([lam]), problem))
         if problem.objective(solution.z) - optimum > 2 * TOLERANCE * max(optimum, problem.floor):
             raise SolverFailure("the parametric simplex method missed an optimum")

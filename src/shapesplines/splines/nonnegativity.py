@@ -75,6 +75,12 @@ class Segments(NamedTuple):
         """Make the array that `dip_of` works in."""
         return np.empty(2 * self.value.shape[1])
 
+    def coefficient_rows(self) -> Rows:
+        """State the linear part of every coefficient, segment by segment."""
+        size, powers, width = self.value.shape
+        value = np.ascontiguousarray(self.value).reshape(-1, width)
+        return Rows(self.columns.repeat(powers, axis=0), value, np.zeros(size * powers))
+
     def rows_at(self, which: np.ndarray, t: np.ndarray, order: int = 0) -> Rows:
         """State the derivative of q of the given order, at `t` on the segments `which`."""
         powers = np.arange(order, self.value.shape[1])

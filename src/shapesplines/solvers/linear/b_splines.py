@@ -88,10 +88,8 @@ class BSplines:
     def _segments(self, segments: Segments) -> Segments:
         if not segments.size:
             return segments
-        count, powers, width = segments.value.shape
-        columns = segments.columns.repeat(powers, axis=0)
-        value = np.ascontiguousarray(segments.value).reshape(-1, width)
-        rows = self._rows(Rows(columns, value, np.zeros(len(value))))
+        count, powers, _ = segments.value.shape
+        rows = self._rows(segments.coefficient_rows())
         return segments._replace(
             columns=rows.columns[::powers].copy(), value=rows.value.reshape(count, powers, -1)
         )

@@ -14,7 +14,6 @@ from shapesplines.compiling import inlined, padded, scalar_subroutine
 from shapesplines.solvers.quadratic.freezing import FREEZE_DEPTH, STATIONARY, orders_imposed
 from shapesplines.splines.conditions import Conditions
 from shapesplines.splines.nonnegativity import dip_of_polynomial
-from shapesplines.splines.rows import Rows
 
 # A frozen point bounds the value and the curvature, and the slope from both sides.
 _ROWS_OF_A_POINT = 4
@@ -45,7 +44,7 @@ def screen_of(conditions: Conditions, directions: np.ndarray) -> Screen:
     """State the conditions on ``z = directions @ b``."""
     rows = conditions.one_sided()
     segments = conditions.segments
-    size, powers, width = segments.value.shape
+    size, powers, _ = segments.value.shape
     p = directions.shape[1]
     room = rows.size + _ROWS_OF_A_POINT * size
     normals = padded.zeros(room + size * powers, p)
@@ -56,9 +55,7 @@ def screen_of(conditions: Conditions, directions: np.ndarray) -> Screen:
     polynomials = normals[room:].reshape(size, powers, normals.shape[1])
     by_inner = by_rows[:, :0].copy()
     if size:
-        columns = segments.columns.repeat(powers, axis=0)
-        coefficients = Rows(columns, segments.value.reshape(-1, width), np.empty(size * powers))
-        normals[room:, :p] = coefficients.times(directions)
+        normals[room:, :p] = segments.coefficient_rows().times(directions)
         inner = (_inner_bernstein(powers - 1) @ polynomials).reshape(-1, normals.shape[1])
         by_inner = padded.stack(-segments.offset.repeat(powers - 2)[None], inner.T[:p])
     slack = np.empty(room + by_rows.shape[1])

@@ -30,7 +30,7 @@ _FORMULA = r"'*\s*[=+\-@\t\r]"
 
 def write_csv(path: Path, frame: pd.DataFrame) -> None:
     table = _map_text(frame, lambda text: f"'{text}" if re.match(_FORMULA, text) else text)
-    # Python writes a float with the same digits as NumPy, in a third of the time.
+    # Python writes a float with the same digits as NumPy, and faster.
     write_text(path, table.astype(object).to_csv(index=False, lineterminator="\n"))
 
 
